@@ -1,0 +1,1 @@
+"""Case series, and the readers of people's files."""

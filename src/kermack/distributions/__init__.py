@@ -1,0 +1,1 @@
+"""Periods and rates: one interface, one family a file."""

@@ -1,0 +1,1 @@
+"""Diseases, populations and controls, as frozen and validated data."""

@@ -1,0 +1,1 @@
+"""The published tables and figures, regenerated through the public interface."""

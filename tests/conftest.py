@@ -1,0 +1,38 @@
+import json
+from pathlib import Path
+
+import matplotlib
+import pytest
+from hypothesis import HealthCheck, settings
+
+matplotlib.use("Agg")
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=60,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+def _shared(folder):
+    if not (SHARED / folder).is_dir():
+        pytest.skip(f"../shared/{folder} is absent: its files are not part of the project")
+    return SHARED / folder
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    """The folder of real outbreak files, which their licences keep out of the project."""
+    return _shared("data")
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """Loads a file of reference values: "papers", "peer_results" or "reader_truth"."""
+    folder = _shared("reference")
+    return lambda name: json.loads((folder / f"{name}.json").read_text(encoding="utf-8"))
