@@ -1,0 +1,183 @@
+"""The one description of a disease that theory, simulation and estimation share."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from kermack import checks
+from kermack.distributions.base import Distribution, require_distribution
+from kermack.distributions.fixed import Fixed
+from kermack.distributions.gamma import Gamma
+from kermack.errors import InputError
+from kermack.model.infectivity import TotalInfectivity
+from kermack.model.periods import IndependentPeriods, Periods
+
+_POISSON_FROM = 1e12
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Disease:
+    """A disease, from its periods or from its generation time. Time is in days.
+
+    `dataclasses.replace` gives a variant, and works out anew what follows from the change.
+
+    Args:
+        R0: The mean number of infections that a typical case causes while all are susceptible.
+        infectious: How long a case transmits, at a constant rate.
+        latent: The time from infection to infectiousness. There is none unless given.
+        infectivity: How the contact rate varies between people. It is rescaled to give R0.
+        periods: In place of `latent` and `infectious`, two periods that depend on each other.
+        generation_time: In place of any period, the time from a case's infection to one that
+            it causes.
+        dispersion: With `generation_time`, the negative-binomial k of secondary cases: 1 unless
+            given, and `math.inf` for Poisson. With periods it follows from them.
+    """
+
+    R0: float
+    infectious: Distribution | None
+    latent: Distribution | None
+    infectivity: Distribution | None
+    periods: Periods | None
+    # The generation time and dispersion as stated. They are kept apart from the attributes of
+    # those names, so that dataclasses.replace never carries a derived value over.
+    _stated: tuple[Distribution | None, float | None]
+
+    def __init__(
+        self,
+        *,
+        R0: float,
+        infectious: Distribution | None = None,
+        latent: Distribution | None = None,
+        infectivity: Distribution | None = None,
+        periods: Periods | None = None,
+        generation_time: Distribution | None = None,
+        dispersion: float | None = None,
+        _stated: tuple[Distribution | None, float | None] = (None, None),
+    ) -> None:
+        generation_time = _stated[0] if generation_time is None else generation_time
+        dispersion = _stated[1] if dispersion is None else dispersion
+        if dispersion is not None:
+            dispersion = checks.positive("dispersion", dispersion, allow_infinity=True)
+        vars(self).update(
+            R0=checks.non_negative("R0", R0),
+            infectious=infectious,
+            latent=latent,
+            infectivity=infectivity,
+            periods=periods,
+            _stated=(generation_time, dispersion),
+        )
+        self._check_form()
+        self._check_distributions()
+
+    def _check_form(self) -> None:
+        generation_time, dispersion = self._stated
+        forms = {
+            "infectious": self.infectious,
+            "periods": self.periods,
+            "generation_time": generation_time,
+        }
+        given = [name for name, value in forms.items() if value is not None]
+        if len(given) != 1:
+            raise InputError(
+                "A disease needs either an infectious period (and a latent one, if any) or a "
+                f"generation_time; got {' and '.join(given) or 'neither'}."
+            )
+        if self.latent is not None and self.infectious is None:
+            raise InputError(f"{given[0]} already includes the latent period. Leave latent out.")
+        if dispersion is not None and generation_time is None:
+            raise InputError(
+                f"With periods the dispersion follows from them, so dispersion={dispersion:g} "
+                "cannot be set. For more variation give infectivity, such as a gamma with mean 1 "
+                "and cv 2, or state the disease by its generation_time."
+            )
+        if dispersion is not None and self.infectivity is not None:
+            raise InputError("dispersion and infectivity both say how cases vary. Give only one.")
+        if dispersion is not None and dispersion < 1 / _POISSON_FROM:
+            raise InputError(f"dispersion must be 1e-12 or more, got {dispersion:g}.")
+        if self.periods is not None and not isinstance(self.periods, Periods):
+            raise InputError(
+                f"periods must be PairedPeriods or CoupledPeriods, got {self.periods!r:.80}. "
+                "For independent periods pass latent and infectious."
+            )
+
+    def _check_distributions(self) -> None:
+        if self.latent is not None:
+            require_distribution("latent", self.latent)
+        for name, value in (
+            ("infectious", self.periods.infectious if self.periods else self.infectious),
+            ("infectivity", self.infectivity),
+            ("generation_time", self._stated[0]),
+        ):
+            if value is not None and require_distribution(name, value).mean == 0:
+                raise InputError(f"{name} must have a mean above 0, got {value}.")
+
+    @cached_property
+    def generation_time(self) -> Distribution:
+        """The time from a case's infection to an infection that it causes."""
+        return self._stated[0] or self._require_periods("A generation time").generation_time
+
+    @cached_property
+    def dispersion(self) -> float:
+        """`1 / cv**2` of a case's total infectivity: infinite if none varies, 0 if the cv is."""
+        shape = self._total_infectivity.gamma_shape
+        return 1 / self._total_infectivity.squared_cv if shape is None else shape
+
+    @cached_property
+    def _periods(self) -> Periods | None:
+        """The periods in either form, or None for a disease stated by its generation time."""
+        if self.infectious is None:
+            return self.periods
+        return IndependentPeriods(self.latent or Fixed(value=0), self.infectious)
+
+    def _require_periods(self, purpose: str) -> Periods:
+        if self._periods is None:
+            raise InputError(
+                f"{purpose} needs an infectious period, and this disease has only a generation "
+                "time. State it by its latent and infectious periods."
+            )
+        return self._periods
+
+    @cached_property
+    def _contact_rate(self) -> Distribution | None:
+        """How the rate of contact varies between people, on any scale, or None if it does not."""
+        if self.infectivity is not None:
+            return self.infectivity if self.infectivity.sd > 0 else None
+        shape = self._stated[1] or 1.0
+        if self._periods is not None or shape > _POISSON_FROM:
+            return None
+        return Gamma(shape=shape, scale=1 / shape)
+
+    @cached_property
+    def _total_infectivity(self) -> TotalInfectivity:
+        factors = (self._periods.infectious if self._periods else None, self._contact_rate)
+        return TotalInfectivity(tuple(f for f in factors if f is not None and f.sd > 0))
+
+    @property
+    def _assumptions(self) -> tuple[str, ...]:
+        """What was taken for granted because the user did not state it."""
+        if self.infectious is not None and self.latent is None:
+            return ("No latent period was given, so cases are infectious from the start.",)
+        if self._periods is None and self._stated[1] is None and self.infectivity is None:
+            return ("No dispersion was given, so it is taken as 1 (moderate superspreading).",)
+        return ()
+
+    def __repr__(self) -> str:
+        shown = {
+            "latent": self.latent,
+            "infectious": self.infectious,
+            "periods": self.periods,
+            "generation_time": self._stated[0],
+            "infectivity": self.infectivity,
+        }
+        parts = [f"{name}={value}" for name, value in shown.items() if value is not None]
+        if self._periods is None and self.infectivity is None:
+            parts.append(f"dispersion={self.dispersion:g}")
+        return f"Disease(R0={self.R0:.10g}, {', '.join(parts)})"
+
+
+def require_disease(value: object) -> Disease:
+    if not isinstance(value, Disease):
+        raise InputError(
+            "disease must be a Disease, such as Disease(R0=2, infectious=Exponential(mean=3)), "
+            f"got {value!r:.80}."
+        )
+    return value

@@ -1,0 +1,161 @@
+"""A population in groups that mix by a contact matrix."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from kermack import checks
+from kermack.arrays import Floats, Integers
+from kermack.errors import InputError, unknown_name
+from kermack.model.population import head_count
+
+ByGroup = float | Sequence[float] | Mapping[str, float]
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Groups:
+    """Groups of people, such as ages. The matrix may be on any scale: it is rescaled to give R0.
+
+    Args:
+        sizes: The number of people in each group.
+        contacts: `contacts[i][j]` is the daily contacts that one person in group `i` has with
+            people in group `j`. Row `i` sets the risk that a person in `i` runs.
+        susceptibility: A multiplier of each group's hazard of infection, applied after R0 is
+            set. It is not a share of people: for that, `vaccinate` all-or-nothing.
+        names: The groups' names, which are "1", "2", ... unless given.
+    """
+
+    sizes: tuple[int, ...]
+    contacts: tuple[tuple[float, ...], ...]
+    susceptibility: tuple[float, ...]
+    names: tuple[str, ...]
+
+    def __init__(
+        self,
+        *,
+        sizes: ArrayLike,
+        contacts: ArrayLike,
+        susceptibility: ByGroup | None = None,
+        names: Sequence[str] | None = None,
+    ) -> None:
+        counts = [head_count("Each size", n) for n in checks.non_negative_array("sizes", sizes)]
+        head_count("The sum of sizes", sum(counts))
+        matrix = checks.non_negative_array("contacts", contacts, dimensions=2)
+        if matrix.shape != (len(counts),) * 2:
+            raise InputError(
+                f"There are {len(counts)} sizes, but contacts is {matrix.shape[0]} by "
+                f"{matrix.shape[1]}. It needs one row and one column for each group."
+            )
+        labels = tuple(map(str, range(1, len(counts) + 1) if names is None else names))
+        if len(set(labels)) != len(counts) or len(labels) != len(counts):
+            raise InputError(f"names must be {len(counts)} different names, got {list(labels)}.")
+        multipliers = by_group(
+            "susceptibility", 1.0 if susceptibility is None else susceptibility, labels, default=1.0
+        )
+        vars(self).update(
+            sizes=tuple(counts),
+            contacts=tuple(map(tuple, matrix.tolist())),
+            susceptibility=tuple(multipliers.tolist()),
+            names=labels,
+        )
+        if not self._dominant_eigenvalue > 0:
+            raise InputError(
+                "These contacts cannot sustain a chain of infection (the largest eigenvalue is 0), "
+                "so they cannot be scaled to R0. Check for missing entries."
+            )
+        if self._looks_transposed:
+            warnings.warn(self.notes[0], stacklevel=2)
+
+    @property
+    def size(self) -> int:
+        """The number of people in all."""
+        return sum(self.sizes)
+
+    @cached_property
+    def _dominant_eigenvalue(self) -> float:
+        return float(np.abs(np.linalg.eigvals(self.contacts)).max())
+
+    def _imbalance(self, contacts: Floats) -> float:
+        """The share of all contacts between groups that the other side does not report."""
+        totals = np.array(self.sizes)[:, None] * (contacts / contacts.max())
+        np.fill_diagonal(totals, 0.0)
+        return float(np.abs(totals - totals.T).sum() / (2 * totals.sum())) if totals.any() else 0.0
+
+    @property
+    def _looks_transposed(self) -> bool:
+        given = np.array(self.contacts)
+        return self._imbalance(given) > max(0.05, 2 * self._imbalance(given.T))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Doubts about the contact matrix."""
+        imbalance = self._imbalance(np.array(self.contacts))
+        if self._looks_transposed:
+            return (
+                "The contact matrix looks transposed: sizes[i] * contacts[i][j] should equal "
+                f"sizes[j] * contacts[j][i], but they differ by {imbalance:.0%}, and by far less "
+                "with rows and columns swapped. Row i must hold the contacts of one person in i.",
+            )
+        if imbalance > 0.2:
+            return (
+                f"The contacts are not reciprocal: totals between groups differ by {imbalance:.0%} "
+                "with the side that reports them. Row i was taken as the exposure of group i.",
+            )
+        return ()
+
+    def combine(self, other: "Groups") -> "Groups":
+        """Every pairing of a group here with one of `other`, for structures that are independent.
+
+        The total size stays this one's: only the shares of `other` count.
+        """
+        if not isinstance(other, Groups):
+            raise InputError(f"Groups combine only with Groups, got {other!r:.80}.")
+        sizes = np.concatenate([apportion(n, np.array(other.sizes, float)) for n in self.sizes])
+        names = [f"{first}, {second}" for first in self.names for second in other.names]
+        if not sizes.all():
+            raise InputError(f"Nobody is left in {names[sizes.argmin()]!r}. Use larger sizes.")
+        return Groups(
+            sizes=sizes,
+            contacts=np.kron(self.contacts, other.contacts),
+            susceptibility=np.kron(self.susceptibility, other.susceptibility).tolist(),
+            names=names,
+        )
+
+    def __repr__(self) -> str:
+        groups = ", ".join(f"{name}: {n:,}" for name, n in zip(self.names, self.sizes, strict=True))
+        equal = all(multiplier == 1 for multiplier in self.susceptibility)
+        return f"Groups({groups}{'' if equal else f'; susceptibility={list(self.susceptibility)}'})"
+
+
+def by_group(name: str, given: ByGroup, names: Sequence[str], *, default: float | None) -> Floats:
+    """One number a group, from one for all, a list, or a mapping by name.
+
+    A group that a mapping leaves out gets `default`, or is an error if that is None.
+    """
+    if isinstance(given, Mapping):
+        for key in given:
+            if key not in names:
+                raise unknown_name(f"group in {name}", key, names)
+        if default is None and (missing := [group for group in names if group not in given]):
+            raise InputError(f"{name} lacks the group {missing[0]!r}. Give every group.")
+        return np.array([checks.non_negative(name, given.get(group, default)) for group in names])
+    if isinstance(given, str) or not hasattr(given, "__len__"):
+        return np.full(len(names), checks.non_negative(name, given))
+    values = checks.non_negative_array(name, given)
+    if values.size != len(names):
+        raise InputError(
+            f"{name} has {values.size} values for {len(names)} group(s). Give one each."
+        )
+    return values
+
+
+def apportion(total: int, weights: Floats) -> Integers:
+    """`total` people split in proportion to `weights`, by largest remainders."""
+    exact = total * weights / weights.sum()
+    counts = np.floor(exact).astype(np.int64)
+    counts[np.argsort(counts - exact, kind="stable")[: total - counts.sum()]] += 1
+    return counts
