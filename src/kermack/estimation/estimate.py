@@ -1,0 +1,59 @@
+"""A number with its interval."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+from kermack.results import Result, plain
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Status = Literal["ok", "unbounded", "not estimable"]
+
+
+def status_of(value: float, lower: float, upper: float) -> Status:
+    """Why JSON shows a null among these three numbers, or "ok"."""
+    if math.isnan(value) or math.isnan(lower) or math.isnan(upper):
+        return "not estimable"
+    return "ok" if all(map(math.isfinite, (value, lower, upper))) else "unbounded"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Estimate(Result):
+    """A value, and an interval that claims to hold the truth with probability `level`.
+
+    An end without a bound is infinite. Where the data say nothing, all three numbers are NaN.
+    `status` names both cases.
+    """
+
+    name: str
+    value: float
+    lower: float
+    upper: float
+    method: str
+    level: float = 0.95
+    notes: tuple[str, ...] = ()
+
+    @property
+    def status(self) -> Status:
+        """One of "ok", "unbounded" and "not estimable"."""
+        return status_of(self.value, self.lower, self.upper)
+
+    def to_dict(self) -> dict[str, Any]:
+        numbers = {"value": self.value, "lower": self.lower, "upper": self.upper}
+        return {**plain(numbers), "status": self.status}
+
+    def to_frame(self) -> pd.DataFrame:
+        import pandas as pd
+
+        columns = ("name", "value", "lower", "upper", "level", "status", "method")
+        return pd.DataFrame([{column: getattr(self, column) for column in columns}])
+
+    def __repr__(self) -> str:
+        if self.status == "not estimable":
+            return f"{self.name}: not estimable; {self.method}"
+        interval = f"{100 * self.level:g}%: {self.lower:.4g} to {self.upper:.4g}"
+        return f"{self.name} {self.value:.4g} ({interval}); {self.method}"

@@ -1,0 +1,43 @@
+"""What is said about a result, apart from whether a terminal or a page shows it.
+
+All text here is plain. The renderers escape it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, kw_only=True)
+class Table:
+    columns: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Chart:
+    caption: str  # also what a screen reader says
+    draw: Callable[[Axes], None]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Section:
+    heading: str
+    paragraphs: Sequence[str] = ()
+    tables: Sequence[Table] = ()
+    charts: Sequence[Chart] = ()  # only a page shows them
+    page_only: bool = False  # too long for a terminal, or no use without its charts
+
+
+@dataclass(frozen=True, kw_only=True)
+class Document:
+    title: str
+    findings: Sequence[str]  # plain sentences, the most important first
+    sections: Sequence[Section] = ()
+    assumptions: Sequence[str] = ()
+    notes: Sequence[str] = ()
