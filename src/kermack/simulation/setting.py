@@ -1,0 +1,72 @@
+"""Everything that defines a simulation, apart from its random numbers."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from kermack import checks
+from kermack.arrays import Integers
+from kermack.errors import InputError
+from kermack.model.controls import Control, ControlPlan, plan_of
+from kermack.model.disease import Disease, require_disease
+from kermack.model.mixing import Initial, Mixing, mixing_of
+from kermack.model.vaccination import PopulationLike
+
+Progress = Callable[[int, int], object]  # called with the work done and the most there can be
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Setting:
+    """Checked arguments, as `setting_of` makes them. It pickles, to be sent to a cluster."""
+
+    disease: Disease
+    mixing: Mixing
+    plan: ControlPlan
+    initial: int
+    initial_by_group: Integers | None  # None where each initial case is a random person
+    until: float = math.inf  # only infections before this day happen, besides the initial ones
+    max_cases: int | None = None  # the run stops at this total, initial cases included
+    generations: int | None = None  # this generation infects nobody; initial cases are number 0
+
+    @property
+    def size(self) -> int:
+        assert self.mixing.size is not None
+        return self.mixing.size
+
+    @property
+    def most_cases(self) -> int:
+        return min(self.size, self.max_cases or self.size)
+
+
+def setting_of(
+    disease: Disease,
+    *,
+    population: PopulationLike,
+    initial: Initial = 1,
+    until: float | None = None,
+    max_cases: int | None = None,
+    controls: Iterable[Control] | Control | None = None,
+    generations: int | None = None,
+) -> Setting:
+    disease = require_disease(disease)
+    mixing = mixing_of(population)
+    if mixing.size is None:
+        raise InputError("A simulation needs a number of people, such as population=1_000_000.")
+    count, by_group = mixing.initial_cases(initial)
+    if max_cases is not None and (max_cases := checks.whole("max_cases", max_cases)) < count:
+        raise InputError(
+            f"max_cases={max_cases} is below the {count:,} initial cases, which it counts too. "
+            "Raise it, or lower initial=."
+        )
+    if generations is not None:
+        generations = checks.whole("generations", generations, minimum=0)
+    return Setting(
+        disease=disease,
+        mixing=mixing,
+        plan=plan_of(controls),
+        initial=count,
+        initial_by_group=by_group,
+        until=math.inf if until is None else checks.positive("until", until, allow_infinity=True),
+        max_cases=max_cases,
+        generations=generations,
+    )
