@@ -1,7 +1,8 @@
 """A population in groups that mix by a contact matrix."""
 
+import dataclasses
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -50,6 +51,8 @@ class Groups:
                 f"There are {len(counts)} sizes, but contacts is {matrix.shape[0]} by "
                 f"{matrix.shape[1]}. It needs one row and one column for each group."
             )
+        if isinstance(names, str | Mapping) or not isinstance(names, Iterable | None):
+            raise InputError(f"names must be a list with one name a group, got {names!r}.")
         labels = tuple(map(str, range(1, len(counts) + 1) if names is None else names))
         if len(set(labels)) != len(counts) or len(labels) != len(counts):
             raise InputError(f"names must be {len(counts)} different names, got {list(labels)}.")
@@ -116,19 +119,28 @@ class Groups:
             raise InputError(f"Groups combine only with Groups, got {other!r:.80}.")
         sizes = np.concatenate([apportion(n, np.array(other.sizes, float)) for n in self.sizes])
         names = [f"{first}, {second}" for first in self.names for second in other.names]
-        if not sizes.all():
-            raise InputError(f"Nobody is left in {names[sizes.argmin()]!r}. Use larger sizes.")
         return Groups(
-            sizes=sizes,
+            sizes=_all_peopled(sizes, names),
             contacts=np.kron(self.contacts, other.contacts),
             susceptibility=np.kron(self.susceptibility, other.susceptibility).tolist(),
             names=names,
         )
 
+    def resized(self, size: int) -> "Groups":
+        """The same shares and contacts among `size` people."""
+        sizes = apportion(head_count("size", size), np.array(self.sizes, float))
+        return dataclasses.replace(self, sizes=_all_peopled(sizes, self.names))
+
     def __repr__(self) -> str:
         groups = ", ".join(f"{name}: {n:,}" for name, n in zip(self.names, self.sizes, strict=True))
         equal = all(multiplier == 1 for multiplier in self.susceptibility)
         return f"Groups({groups}{'' if equal else f'; susceptibility={list(self.susceptibility)}'})"
+
+
+def _all_peopled(sizes: Integers, names: Sequence[str]) -> tuple[int, ...]:
+    if not sizes.all():
+        raise InputError(f"Nobody is left in {names[sizes.argmin()]!r}. Use more people.")
+    return tuple(sizes.tolist())
 
 
 def by_group(name: str, given: ByGroup, names: Sequence[str], *, default: float | None) -> Floats:

@@ -1,0 +1,46 @@
+# Every target sets up what it needs in .venv.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint docs bench validate packaging
+
+demo: .venv/has-kermack
+	$(BIN)/kermack analyze examples/outbreak.csv --generation-time gamma:mean=5,sd=2 \
+		--susceptible 1 --population 100000 --report demo-report.html
+	@echo
+	@echo "This outbreak is simulated, with a true R0 of 2. Compare the estimate:"
+	@$(BIN)/python examples/demo_summary.py
+	@echo "Open the report in a browser: demo-report.html"
+
+test: .venv/has-test
+	$(BIN)/pytest -q -n auto --dist loadfile
+
+lint: .venv/has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+docs: .venv/has-docs
+	$(BIN)/mkdocs build --strict
+
+bench: .venv/has-bench
+	$(BIN)/python -m benchmarks
+
+validate: .venv/has-kermack
+	$(BIN)/python -m validation
+
+packaging: .venv/has-packaging
+	$(BIN)/python -m validation.packaging $(PYTHONS)
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit("kermack needs Python 3.11 or later: make PYTHON=python3.12" if sys.version_info < (3, 11) else 0)'
+	$(PYTHON) -m venv .venv
+
+.venv/has-kermack: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	@touch $@
+
+.venv/has-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[$*]'
+	@touch $@

@@ -1,0 +1,56 @@
+"""The library's messages name arguments. On the command line they should name options."""
+
+import ast
+import re
+import shlex
+
+_ARGUMENTS = (
+    "activity by count cumulative date date_format decimal disease dispersion forecast_days "
+    "generation_time generations imported infectious infectivity initial latent level max_cases "
+    "method population reporting_delay Rt_method runs seed sheet susceptible until weeks where "
+    "window workers zero_truncated immune infected"
+).split()
+_QUOTED = r"""'[^']*'|"[^"]*\""""
+_CALL = r"\b[A-Za-z_][\w.]*\((?:[^()]|\([^()]*\))*\)"
+_BRACKETED = "|".join(
+    rf"\{left}(?:{_QUOTED}|[^{left}\{right}'\"])*\{right}" for left, right in ("()", "{}")
+)
+_LIST = rf"\[(?:{_QUOTED}|[^\[\]'\"])*\]"
+_VALUE = rf"{_CALL}|{_QUOTED}|{_BRACKETED}|{_LIST}|True|False|-?\d+(?:\.\d+)?(?:e[+-]?\d+)?|inf\b"
+# Calls and quoted text come first, so that what stands inside them is passed over.
+_MENTION = re.compile(
+    rf"{_CALL}|(?<!\w)(?:{_QUOTED})|(?<![\w:,.-])(?P<name>{'|'.join(_ARGUMENTS)})="
+    rf"(?P<value>{_VALUE})?"
+)
+
+
+def with_flags(message: str) -> str:
+    return _MENTION.sub(_as_flag, message)
+
+
+def _as_flag(mention: re.Match[str]) -> str:
+    name, text = mention["name"], mention["value"]
+    if name is None:
+        return mention[0]
+    flag = "--" + name.replace("_", "-")
+    if text is None:
+        return flag + " " * bool(re.match(r"\w|\.\.\.|<", mention.string[mention.end() :]))
+    if family := re.fullmatch(r"(?:km\.)?([A-Z]\w+)\(([^()]*)\)", text):
+        return f"{flag} {family[1].lower()}:{family[2].replace(' ', '')}"
+    try:
+        value = ast.literal_eval(text)
+    except (ValueError, SyntaxError, TypeError):
+        return f"{flag} {text}"
+    return _spelt(flag, value) or flag
+
+
+def _spelt(flag: str, value: object) -> str:
+    if isinstance(value, bool):
+        return flag if value else f"--no-{flag[2:]}"
+    if isinstance(value, dict):
+        return _spelt(flag, [f"{column}={item}" for column, item in value.items()])
+    if flag == "--window" and isinstance(value, tuple | list):
+        return f"{flag} {'..'.join(map(str, value))}"
+    if isinstance(value, tuple | list):
+        return " ".join(_spelt(flag, item) for item in value)
+    return f"{flag} {shlex.quote(str(value).replace('Ellipsis', '...'))}"

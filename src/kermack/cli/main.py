@@ -1,0 +1,56 @@
+"""The `kermack` command."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from kermack.cli import analyze, predict, read, simulate
+from kermack.cli.flags import with_flags
+from kermack.cli.output import remark
+from kermack.errors import InputError, UndefinedError
+from kermack.version import __version__
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command()(analyze.analyze)
+app.command()(predict.predict)
+app.command()(simulate.simulate)
+app.command()(read.read)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"kermack {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _kermack(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print it and stop."
+        ),
+    ] = False,
+) -> None:
+    """Outbreak analysis: estimates from case files, epidemic theory and exact simulation."""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a place name must not crash an ASCII terminal
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="kermack")
+    except (InputError, UndefinedError) as error:
+        remark(f"Error: {with_flags(str(error))}")
+        sys.exit(2)
+    except MemoryError:
+        remark("Error: The memory ran out. Use a smaller file, population or number of runs.")
+        sys.exit(2)

@@ -1,0 +1,135 @@
+"""Results to standard output and files; notes and progress to standard error."""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+import json
+import shlex
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from kermack.cli.flags import with_flags
+from kermack.errors import InputError
+from kermack.files import PathLike, check_output
+from kermack.version import __version__
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+    from kermack.report.document import Document
+    from kermack.results import Result
+
+_WIDEST_LINE = 110
+_SECONDS_BEFORE_PROGRESS = 0.3
+
+
+def console(*, stderr: bool = False) -> Console:
+    from rich.console import Console
+
+    made = Console(stderr=stderr, highlight=False, markup=False, emoji=False)
+    made.width = min(made.width, _WIDEST_LINE) if made.is_terminal else _WIDEST_LINE
+    return made
+
+
+def remark(message: str) -> None:
+    from kermack.report.terminal import printable
+
+    print(printable(message), file=sys.stderr)
+
+
+def check_outputs(*paths: Path | None, inputs: Sequence[PathLike] = ()) -> None:
+    """Refuse outputs that cannot be written, before any work is done."""
+    # "-" is standard input, which the shell may have connected to a file.
+    sources = ["/dev/stdin" if source == "-" else source for source in inputs]
+    targets = [check_output(path, inputs=sources) for path in paths if path is not None]
+    if len(set(targets)) < len(targets):
+        raise InputError(f"Two outputs are both named {targets[0].name}. Give each its own name.")
+
+
+def show(
+    result: Result,
+    *,
+    as_json: bool,
+    report: Path | None,
+    inputs: Sequence[PathLike] = (),
+    drawn_seed: int | None = None,
+) -> None:
+    """Print a result, and write its report if one was asked for.
+
+    `drawn_seed` is a seed that the user did not give, which remaking the result needs.
+    """
+    from kermack.report.terminal import print_document
+
+    check_outputs(report, inputs=inputs)
+    if as_json:
+        print_json(result)
+    else:
+        print_document(_document(result), console(), console(stderr=True))
+    if report is not None:
+        save_report(result, report, drawn_seed=drawn_seed)
+
+
+def print_json(result: Result) -> None:
+    content = {"version": __version__, **result.to_dict()}
+    content.setdefault("notes", list(result.notes))
+    print(json.dumps(_remarks_in_flags(content), indent=2, allow_nan=False))
+
+
+def save_report(result: Result, path: Path, *, drawn_seed: int | None = None) -> None:
+    from kermack.report.page import write_page
+
+    seed = [] if drawn_seed is None else ["--seed", str(drawn_seed)]
+    write_page(_document(result), path, command=shlex.join(["kermack", *sys.argv[1:], *seed]))
+    remark(f"\nReport: {path}")
+
+
+@contextlib.contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float, float], None]]:
+    """A `progress=` callback. The bar appears once the work has proved long, on a terminal."""
+    from rich.progress import Progress
+
+    bar = Progress(console=console(stderr=True), transient=True)
+    task = bar.add_task(label, total=None)
+    began = time.monotonic()
+
+    def update(done: float, total: float) -> None:
+        bar.update(task, completed=done, total=total)
+        if bar.console.is_terminal and time.monotonic() - began > _SECONDS_BEFORE_PROGRESS:
+            bar.start()
+
+    try:
+        yield update
+    finally:
+        if bar.live.is_started:
+            bar.stop()
+
+
+def _document(result: Result) -> Document:
+    from kermack.report.dispatch import describe
+
+    def each(sentences: Sequence[str]) -> list[str]:
+        return [with_flags(sentence) for sentence in sentences]
+
+    document = describe(result)
+    return dataclasses.replace(
+        document,
+        findings=each(document.findings),
+        sections=[dataclasses.replace(s, paragraphs=each(s.paragraphs)) for s in document.sections],
+        assumptions=each(document.assumptions),
+        notes=each(document.notes),
+    )
+
+
+def _remarks_in_flags(content: Any, *, is_remark: bool = False) -> Any:
+    if isinstance(content, dict):
+        return {
+            key: _remarks_in_flags(value, is_remark=key in ("notes", "assumptions"))
+            for key, value in content.items()
+        }
+    if isinstance(content, list):
+        return [_remarks_in_flags(item, is_remark=is_remark) for item in content]
+    return with_flags(content) if is_remark and isinstance(content, str) else content

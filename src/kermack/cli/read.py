@@ -1,0 +1,40 @@
+"""`kermack read`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import kermack as km
+from kermack.cli import options, output
+from kermack.cli.flags import with_flags
+from kermack.cli.option_groups import grouped_options
+from kermack.cli.reading import Reading
+from kermack.files import atomic_text, write_csv
+
+
+@grouped_options
+def read(
+    file: options.File,
+    reading: Reading,
+    destination: Annotated[
+        Path | None,
+        options.option("--output", "FILE.csv", options.OUTPUT, "Write the table to a file."),
+    ] = None,
+    as_json: options.Json = False,
+    report: options.Report = None,
+) -> None:
+    """Print a case file as tidy date,cases rows, and say how it was read."""
+    output.check_outputs(destination, report, inputs=[file])
+    cases = km.read_cases(file, **reading.arguments())
+    if destination is not None:
+        with atomic_text(destination) as stream:
+            write_csv(cases.to_frame(), stream)
+    if as_json:
+        output.print_json(cases)
+    else:
+        if destination is None:
+            write_csv(cases.to_frame(), sys.stdout)
+        for note in cases.notes:
+            output.remark(with_flags(note))
+    if report is not None:
+        output.save_report(cases, report)

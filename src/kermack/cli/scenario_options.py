@@ -1,0 +1,164 @@
+"""The options of `predict` and `simulate` that state what a scenario file can state."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+from kermack.cli import options
+from kermack.cli.options import DISEASE, option
+from kermack.cli.scenario_file import Settings, files_named, overridden, read_scenario_file
+from kermack.errors import InputError
+
+_POPULATION, _CONTROLS = "Population", "Controls"
+
+
+@dataclass(frozen=True)
+class ScenarioOptions:
+    scenario: Annotated[
+        Path | None,
+        option("--scenario", "FILE.toml", None, "Settings, and named scenarios to compare."),
+    ] = None
+    R0: Annotated[float | None, option("--R0", "R0", DISEASE, "The basic reproduction number.")] = (
+        None
+    )
+    latent: options.Latent = None
+    infectious: options.Infectious = None
+    infectivity: Annotated[
+        str | None, option("--infectivity", "DIST", DISEASE, "How contact rates of cases vary.")
+    ] = None
+    generation_time: options.GenerationTime = None
+    dispersion: options.Dispersion = None
+    population: Annotated[
+        float | None,
+        option("--population", "N", _POPULATION, "Everyone, such as 1e6. It rescales groups."),
+    ] = None
+    initial: Annotated[
+        list[str] | None,
+        option("--initial", "N", _POPULATION, "Initial cases (default 1), or GROUP=N repeated."),
+    ] = None
+    activity: Annotated[
+        str | None,
+        option("--activity", "DIST", _POPULATION, "Contact rates, for catching and passing on."),
+    ] = None
+    contacts: Annotated[
+        Path | None, option("--contacts", "FILE", _POPULATION, "A contact matrix between groups.")
+    ] = None
+    sizes: Annotated[
+        str | None, option("--sizes", "N,N", _POPULATION, "Group sizes, if the file has none.")
+    ] = None
+    susceptibility: Annotated[
+        str | None, option("--susceptibility", "X,X", _POPULATION, "Hazard multipliers by group.")
+    ] = None
+    coverage: Annotated[
+        str | None,
+        option("--coverage", "SHARE", _CONTROLS, "The share vaccinated; by group as 0,0.5,0.9"),
+    ] = None
+    efficacy: Annotated[
+        str | None, option("--efficacy", "SHARE", _CONTROLS, "The vaccine's, against infection.")
+    ] = None
+    kind: Annotated[
+        str | None, option("--kind", "KIND", _CONTROLS, "leaky (default) or all-or-nothing.")
+    ] = None
+    isolation_share: Annotated[
+        float | None,
+        option("--isolation-share", "SHARE", _CONTROLS, "The share of cases isolated."),
+    ] = None
+    isolation_delay: Annotated[
+        str | None,
+        option("--isolation-delay", "DIST", _CONTROLS, "Days from infectiousness to isolation."),
+    ] = None
+    transmission_change: Annotated[
+        list[str] | None,
+        option(
+            "--transmission-change",
+            "DAY:FACTOR",
+            _CONTROLS,
+            "From that day, this times the original transmission. May be repeated.",
+        ),
+    ] = None
+
+    def settings(self, further: Settings) -> dict[str | None, Settings]:
+        """Each scenario by name, or the only one under None.
+
+        Options override the file's shared settings, and a named scenario overrides both.
+        """
+        shared, named = read_scenario_file(self.scenario) if self.scenario else ({}, {})
+        shared = overridden(shared, overridden(self._stated(), further))
+        return {name: overridden(shared, own) for name, own in named.items()} or {None: shared}
+
+    def inputs(self, scenarios: dict[str | None, Settings]) -> list[Path]:
+        named = [path for settings in scenarios.values() for path in files_named(settings)]
+        return [path for path in (self.scenario, self.contacts, *named) if path is not None]
+
+    def _stated(self) -> Settings:
+        delay = self.isolation_delay
+        return without_gaps(
+            {
+                "initial": _initial(self.initial) if self.initial else None,
+                "disease": {
+                    "R0": self.R0,
+                    "latent": self.latent,
+                    "infectious": self.infectious,
+                    "infectivity": self.infectivity,
+                    "generation_time": self.generation_time,
+                    "dispersion": self.dispersion,
+                },
+                "population": {
+                    "size": self.population,
+                    "activity": self.activity,
+                    "contacts": self.contacts,
+                    "sizes": _numbers("--sizes", self.sizes),
+                    "susceptibility": _numbers("--susceptibility", self.susceptibility),
+                },
+                "vaccination": {
+                    "coverage": _numbers("--coverage", self.coverage),
+                    "efficacy": _numbers("--efficacy", self.efficacy),
+                    "kind": self.kind,
+                },
+                "isolation": {
+                    "share": self.isolation_share,
+                    "delay": delay
+                    if ":" in (delay or "")
+                    else _numbers("--isolation-delay", delay),
+                },
+                "transmission_change": [_change(text) for text in self.transmission_change or []],
+            }
+        )
+
+
+def without_gaps(settings: Settings) -> Settings:
+    """Without what was not given, and without tables that this leaves empty."""
+    inner = {k: without_gaps(v) if isinstance(v, dict) else v for k, v in settings.items()}
+    return {key: value for key, value in inner.items() if value not in (None, {}, [])}
+
+
+def _number(flag: str, text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"{flag} takes numbers, such as 0.5 or 1e4, got {text!r}.") from None
+
+
+def _numbers(flag: str, text: str | None) -> float | list[float] | None:
+    if text is None:
+        return None
+    numbers = [_number(flag, part) for part in text.split(",")]
+    return numbers if len(numbers) > 1 else numbers[0]
+
+
+def _initial(given: list[str]) -> float | dict[str, float]:
+    if len(given) == 1 and "=" not in given[0]:
+        return _number("--initial", given[0])
+    pairs = [text.rpartition("=") for text in given]
+    counts = {name: _number("--initial", count) for name, _, count in pairs}
+    if "" in counts or len(counts) < len(pairs):
+        raise InputError(f"--initial takes one count, or GROUP=N once a group; got {given}.")
+    return counts
+
+
+def _change(text: str) -> dict[str, float]:
+    day, colon, factor = text.partition(":")
+    if not colon:
+        raise InputError(f"--transmission-change takes DAY:FACTOR, such as 30:0.4, got {text!r}.")
+    flag = "--transmission-change"
+    return {"day": _number(flag, day), "factor": _number(flag, factor)}

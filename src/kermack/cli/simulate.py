@@ -1,0 +1,109 @@
+"""`kermack simulate`."""
+
+import contextlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import kermack as km
+from kermack.cli import options, output
+from kermack.cli.option_groups import grouped_options
+from kermack.cli.options import OUTPUT, option
+from kermack.cli.scenario import Scenario, alone_or_compared, for_each, scenario_of
+from kermack.cli.scenario_file import Settings
+from kermack.cli.scenario_options import ScenarioOptions, without_gaps
+from kermack.errors import InputError
+from kermack.files import atomic_text, write_csv
+
+_CITY, _RUNS = "City", "Runs"
+_RUNS_TO_COMPARE = 100
+
+
+@dataclass(frozen=True)
+class SimulationOptions:
+    city: Annotated[
+        bool, option("--city", None, _CITY, "People move over a network of places.")
+    ] = False
+    places: Annotated[float | None, option("--places", "N", _CITY, "How many places.")] = None
+    links: Annotated[int | None, option("--links", "N", _CITY, "Links a new place makes.")] = None
+    switching: Annotated[
+        str | None, option("--switching", "DIST", _CITY, "People's moves a day.")
+    ] = None
+    edges: Annotated[
+        Path | None, option("--edges", "FILE", _CITY, "Your own network: two places a row.")
+    ] = None
+    until: Annotated[float | None, option("--until", "DAY", _RUNS, "Stop on this day.")] = None
+    max_cases: Annotated[
+        float | None, option("--max-cases", "N", _RUNS, "Stop at this many cases.")
+    ] = None
+    generations: Annotated[
+        int | None, option("--generations", "N", _RUNS, "The last generation to be infected.")
+    ] = None
+
+    def settings(self) -> Settings:
+        city = {key: getattr(self, key) for key in ("places", "links", "switching", "edges")}
+        limits = {key: getattr(self, key) for key in ("until", "max_cases", "generations")}
+        return ({"city": {}} if self.city else {}) | without_gaps({"city": city, **limits})
+
+
+@grouped_options
+def simulate(
+    stated: ScenarioOptions,
+    further: SimulationOptions,
+    runs: Annotated[
+        float | None, option("--runs", "N", _RUNS, "Many outbreaks. Without it, one in full.")
+    ] = None,
+    curves: Annotated[
+        bool, option("--curves", None, _RUNS, "With --runs, keep each run's daily infections.")
+    ] = False,
+    workers: Annotated[
+        int | None, option("--workers", "N", _RUNS, "Threads to use. Default: every core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, option("--scheduler", "ADDRESS", _RUNS, "Run on this Dask cluster.")
+    ] = None,
+    seed: options.Seed = None,
+    destination: Annotated[
+        Path | None,
+        option("--output", "FILE.csv", OUTPUT, "Write the line list, or with --runs a row a run."),
+    ] = None,
+    as_json: options.Json = False,
+    report: options.Report = None,
+) -> None:
+    """Simulate outbreaks exactly, one infection at a time."""
+    from kermack.seeds import resolve_seed
+
+    settings = stated.settings(further.settings())
+    output.check_outputs(destination, report, inputs=stated.inputs(settings))
+    scenarios = for_each(settings, scenario_of)
+    if runs is None and None not in scenarios:
+        runs = _RUNS_TO_COMPARE
+    if runs is None and (curves or scheduler or workers is not None):
+        raise InputError("--curves, --workers and --scheduler are for many runs. Add --runs N.")
+    common: dict[str, Any] = {"seed": resolve_seed(seed)}
+    with km.connect(scheduler) if scheduler else contextlib.nullcontext() as executor:
+        if runs is not None:
+            common |= {"runs": runs, "curves": curves, "workers": workers, "executor": executor}
+        results = for_each(scenarios, lambda scenario: _simulated(scenario, common))
+    if destination is not None:
+        with atomic_text(destination) as stream:
+            write_csv(_table(results), stream)
+    drawn_seed = common["seed"] if seed is None else None
+    output.show(alone_or_compared(results), as_json=as_json, report=report, drawn_seed=drawn_seed)
+
+
+def _simulated(scenario: Scenario, common: dict[str, Any]) -> "km.Outbreak | km.Ensemble":
+    arguments = scenario.arguments | scenario.limits | common
+    with output.progress_bar("Simulating") as progress:
+        if "runs" in common:
+            return km.simulate_many(scenario.disease, **arguments, progress=progress)
+        return km.simulate(scenario.disease, **arguments, progress=progress)
+
+
+def _table(results: "dict[str | None, km.Outbreak | km.Ensemble]") -> Any:
+    import pandas as pd
+
+    if None in results:
+        return results[None].to_frame()
+    frames = {name: result.to_frame() for name, result in results.items()}
+    return pd.concat(frames, names=["scenario"]).reset_index(level="scenario")

@@ -1,0 +1,63 @@
+"""A document in a terminal."""
+
+import re
+from collections.abc import Sequence
+
+from rich import box
+from rich.console import Console
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from kermack.report.document import Document, Table
+
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+def printable(text: str) -> str:
+    """`text` with the characters that would command a terminal spelt out."""
+    return _CONTROL_CHARACTERS.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
+def print_document(document: Document, results: Console, remarks: Console) -> None:
+    """Print the findings, tables and assumptions to `results`, and the notes to `remarks`."""
+    results.print(_text(document.title, "bold underline"))
+    results.print()
+    for finding in document.findings:
+        results.print(_text(finding))
+    for section in document.sections:
+        if section.page_only or not (section.paragraphs or section.tables):
+            continue
+        results.print()
+        results.print(_text(section.heading, "bold"))
+        for paragraph in section.paragraphs:
+            results.print(_text(paragraph))
+        for table in section.tables:
+            results.print(_table(table))
+    print_list("Assumptions", document.assumptions, results)
+    print_list("Notes", document.notes, remarks)
+
+
+def print_list(heading: str, items: Sequence[str], console: Console) -> None:
+    if not items:
+        return
+    console.print()
+    console.print(_text(heading, "bold"))
+    bullets = RichTable.grid(padding=(0, 1))
+    bullets.add_column()
+    bullets.add_column(overflow="fold")
+    for item in items:
+        bullets.add_row("-", _text(item))
+    console.print(bullets)
+
+
+def _text(text: str, style: str = "") -> Text:
+    return Text(printable(text), style=style)
+
+
+def _table(table: Table) -> RichTable:
+    shown = RichTable(box=box.SIMPLE_HEAD, show_edge=False, show_header=any(table.columns))
+    for column in table.columns:
+        shown.add_column(_text(column), overflow="fold")  # never cut a number short
+    for row in table.rows:
+        shown.add_row(*map(_text, row))
+    return shown
