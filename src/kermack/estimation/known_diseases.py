@@ -1,0 +1,123 @@
+"""Published generation times of common diseases, for when there is no estimate of one's own."""
+
+import re
+from dataclasses import dataclass
+
+from kermack.distributions.base import Distribution
+from kermack.distributions.gamma import Gamma
+from kermack.errors import unknown_name
+
+
+@dataclass(frozen=True, kw_only=True)
+class KnownDisease:
+    """One published generation time, and where it comes from.
+
+    Attributes:
+        name: What `known_disease` and `disease=` take.
+        label: The disease and the setting, as a sentence names them.
+        generation_time: A gamma distribution with the published mean and sd.
+        is_serial_interval: Whether it was measured between onsets of symptoms, not infections.
+        source: The publication.
+    """
+
+    name: str
+    label: str
+    generation_time: Distribution
+    is_serial_interval: bool
+    source: str
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """Sentences that give the value, its source and its kind."""
+        value = (
+            f"The generation time of {self.label} is taken as a gamma distribution with mean "
+            f"{self.generation_time.mean:g} days and sd {self.generation_time.sd:g} days, "
+            f"from {self.source}."
+        )
+        stand_in = (
+            "That value is a serial interval (from one onset of symptoms to the next), which "
+            "stands in for the generation time."
+        )
+        return (value, stand_in) if self.is_serial_interval else (value,)
+
+
+_TABLE = (
+    KnownDisease(
+        name="sars",
+        label="SARS (2003)",
+        generation_time=Gamma(mean=8.4, sd=3.8),
+        is_serial_interval=True,
+        source="Lipsitch et al. 2003",
+    ),
+    KnownDisease(
+        name="influenza",
+        label="influenza",
+        generation_time=Gamma(mean=2.6, sd=1.5),
+        is_serial_interval=True,
+        source="Ferguson et al. 2005, as given in EpiEstim",
+    ),
+    KnownDisease(
+        name="covid-19",
+        label="COVID-19 (Singapore, early 2020)",
+        generation_time=Gamma(mean=5.2, sd=1.72),
+        is_serial_interval=False,
+        source="Ganyani et al. 2020",
+    ),
+    KnownDisease(
+        name="measles",
+        label="measles (Hagelloch, 1861)",
+        generation_time=Gamma(mean=14.9, sd=3.9),
+        is_serial_interval=True,
+        source="Groendyke et al. 2011, as given in EpiEstim",
+    ),
+    KnownDisease(
+        name="ebola",
+        label="Ebola (West Africa, 2014)",
+        generation_time=Gamma(mean=15.3, sd=9.3),
+        is_serial_interval=True,
+        source="WHO Ebola Response Team 2014",
+    ),
+    KnownDisease(
+        name="mers",
+        label="MERS (South Korea, 2015)",
+        generation_time=Gamma(mean=12.6, sd=2.8),
+        is_serial_interval=True,
+        source="Cowling et al. 2015",
+    ),
+    KnownDisease(
+        name="smallpox",
+        label="smallpox",
+        generation_time=Gamma(mean=22.4, sd=6.1),
+        is_serial_interval=True,
+        source="EpiEstim, which cites Gani and Leach 2001 and Riley and Ferguson 2006",
+    ),
+)
+_OTHER_NAMES = {
+    "flu": "influenza",
+    "covid": "covid-19",
+    "sarscov2": "covid-19",
+    "merscov": "mers",
+}
+
+
+def known_diseases() -> tuple[KnownDisease, ...]:
+    """Every disease that `known_disease` knows."""
+    return _TABLE
+
+
+def known_disease(name: str) -> KnownDisease:
+    """The published generation time of a common disease.
+
+    Args:
+        name: One of sars, influenza, covid-19, measles, ebola, mers and smallpox, in any case.
+    """
+    key = _bare(str(name))
+    key = _bare(_OTHER_NAMES.get(key, key))
+    for disease in _TABLE:
+        if _bare(disease.name) == key:
+            return disease
+    raise unknown_name("disease", name, [disease.name for disease in _TABLE])
+
+
+def _bare(name: str) -> str:
+    return re.sub(r"[\s_-]", "", name).lower()
