@@ -1,0 +1,84 @@
+"""The equation x = f(x), which gives both the chance of an outbreak and its size.
+
+In both, f is increasing and concave on [0, 1]. Where 0 is a root, it is the other that is wanted.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy.optimize import brentq
+
+from kermack.arrays import Booleans, Floats
+from kermack.errors import UndefinedError
+
+_ROUNDING = 1e-14
+_LOWEST_LOG = -690.0
+_MOST_NEWTON_STEPS = 3000
+
+
+def root_between(function: Callable[[float], float], low: float, high: float) -> float:
+    """The root of a function that changes sign, to the last digits."""
+    return float(brentq(function, low, high, xtol=1e-300, rtol=1e-15, maxiter=2000))
+
+
+def positive_fixed_point(function: Callable[[float], float]) -> float:
+    """For a function that starts above the diagonal. A root below 1e-300 comes back as 0."""
+
+    def excess(log: float) -> float:
+        x = math.exp(log)
+        return function(x) / x - 1
+
+    if excess(0.0) >= 0:
+        return 1.0
+    low, high = -1.0, 0.0
+    while excess(low) < 0:
+        if low == _LOWEST_LOG:
+            return 0.0
+        low, high = max(2 * low, _LOWEST_LOG), low
+    return math.exp(brentq(excess, low, high, xtol=1e-15, rtol=1e-15, maxiter=500))
+
+
+def greatest_fixed_point(
+    function: Callable[[Floats], tuple[Floats, Floats]], matrix: Floats, positive: Booleans
+) -> Floats:
+    """Solve x = function(matrix @ x), where x is known to be 0 outside `positive`.
+
+    `function` works entry by entry, and also gives its slopes. Newton's method from 1 descends
+    to the greatest root and cannot pass it, which SciPy's general solvers do not promise.
+    """
+    x = positive.astype(float)
+    block, identity = matrix[np.ix_(positive, positive)], np.eye(positive.sum())
+    for _ in range(_MOST_NEWTON_STEPS):
+        values, slopes = function(matrix @ x)
+        residual = (x - values)[positive]
+        current = x[positive]
+        if np.all(np.abs(residual) <= _ROUNDING * current + 1e-300):
+            return x
+        # In relative terms, so that a group with a tiny value keeps its digits.
+        jacobian = identity - slopes[positive, None] * block * current / current[:, None]
+        step = np.linalg.solve(jacobian, residual / current)
+        x[positive] = np.clip(current * (1 - step), np.maximum(current / 1000, 1e-300), 1.0)
+    raise UndefinedError("The equations for these groups did not converge. Use simulate_many.")
+
+
+def spectral_radius(matrix: Floats) -> float:
+    return float(np.abs(np.linalg.eigvals(matrix)).max())
+
+
+def reachable(matrix: Floats) -> Booleans:
+    """Whether a chain of positive entries, perhaps empty, leads from each row to each column."""
+    reach: Booleans = (matrix > 0) | np.eye(len(matrix), dtype=bool)
+    while not reach.all() and ((further := reach.astype(float) @ reach > 0) != reach).any():
+        reach = further
+    return reach
+
+
+def leads_to_growth(matrix: Floats) -> Booleans:
+    """Whether each row leads to a set of groups that multiplies by itself."""
+    reach = reachable(matrix)
+    growing = np.zeros(len(matrix), dtype=bool)
+    mutual = reach & reach.T
+    for members in mutual[np.unique(mutual.argmax(axis=1))]:
+        growing[members] = spectral_radius(matrix[np.ix_(members, members)]) > 1 + _ROUNDING
+    return np.asarray(reach[:, growing].any(axis=1))

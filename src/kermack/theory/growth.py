@@ -1,0 +1,171 @@
+"""How fast does it grow, and what R0 does a growth rate imply?"""
+
+import math
+from collections.abc import Callable
+
+from kermack import checks
+from kermack.distributions.base import Distribution
+from kermack.errors import UndefinedError
+from kermack.model.disease import Disease
+from kermack.model.periods import Periods
+from kermack.model.vaccination import PopulationLike
+from kermack.theory.fixed_points import root_between
+from kermack.theory.spread import Controls, Spread, steady_spread
+
+_FASTEST = 1e200
+_LOG_OF_LARGEST_FLOAT = 709.0
+_STANDS_FOR_INFINITY = 1e4  # in the logarithm: above that of any ratio of floats
+
+
+def growth_rate(
+    disease: Disease, *, population: PopulationLike | None = None, controls: Controls = None
+) -> float:
+    """The rate `r` a day at which early cases follow `exp(r t)`. It is negative in a decline.
+
+    Raises:
+        UndefinedError: If cases follow no exponential, as in a decline with a heavy-tailed period.
+    """
+    return rate_of(steady_spread(disease, population, controls, question="the growth rate"))
+
+
+def doubling_time(
+    disease: Disease, *, population: PopulationLike | None = None, controls: Controls = None
+) -> float:
+    """The days in which early cases double.
+
+    Raises:
+        UndefinedError: If cases do not grow exponentially.
+    """
+    spread = steady_spread(disease, population, controls, question="the doubling time")
+    if (R := spread.reproduction_number) <= 1:
+        other = " See halving_time." if R < 1 else ""
+        raise UndefinedError(f"With R = {R:.6g} cases do not grow, so they never double.{other}")
+    return math.log(2) / rate_of(spread)
+
+
+def halving_time(
+    disease: Disease, *, population: PopulationLike | None = None, controls: Controls = None
+) -> float:
+    """The days in which cases halve.
+
+    Raises:
+        UndefinedError: If cases do not decline exponentially.
+    """
+    spread = steady_spread(disease, population, controls, question="the halving time")
+    if (R := spread.reproduction_number) >= 1:
+        other = " See doubling_time." if R > 1 else ""
+        raise UndefinedError(f"With R = {R:.6g} cases do not fall, so they never halve.{other}")
+    return -math.log(2) / rate_of(spread)
+
+
+def R0_from_growth(
+    rate: float,
+    *,
+    latent: Distribution | None = None,
+    infectious: Distribution | None = None,
+    periods: Periods | None = None,
+    generation_time: Distribution | None = None,
+    population: PopulationLike | None = None,
+    controls: Controls = None,
+) -> float:
+    """The R0 at which cases grow at `rate` a day, which may be negative.
+
+    Give the periods or the generation time, as for `Disease`. Give `population` and `controls`
+    if the rate was seen under vaccination or control.
+
+    Raises:
+        UndefinedError: If no R0 gives this rate: cases cannot fall faster than the tail of the
+            generation time does.
+    """
+    rate = checks.finite("rate", rate)
+    disease = Disease(
+        R0=1, latent=latent, infectious=infectious, periods=periods, generation_time=generation_time
+    )
+    spread = steady_spread(disease, population, controls, question="R0 from a growth rate")
+    if spread.reproduction_number == 0:
+        raise UndefinedError("These measures stop all transmission, so no R0 gives a growth rate.")
+    log_laplace, tail_rate = _timing(spread)
+    log = -log_laplace(rate) - math.log(spread.reproduction_number)
+    if log > _LOG_OF_LARGEST_FLOAT:
+        raise UndefinedError(f"A rate of {rate:g} a day needs an R0 above 1e308. Check its unit.")
+    if log == -math.inf:
+        limit = (
+            f"at most {tail_rate:.4g} a day" if tail_rate else "more slowly than any exponential"
+        )
+        raise UndefinedError(
+            f"No R0 gives a rate of {rate:g} a day: with this generation time cases fall {limit}, "
+            "however small R0 is. Use periods with a shorter tail, such as gammas."
+        )
+    return math.exp(log)
+
+
+def rate_of(spread: Spread) -> float:
+    """The root of the Euler-Lotka equation, R E[exp(-r T)] = 1."""
+    R = spread.reproduction_number
+    if R == 1:
+        return 0.0
+    if R == 0:
+        raise UndefinedError("With R = 0 nobody is infected, so there is no growth rate.")
+    log_laplace, tail_rate = _timing(spread)
+    log_R, timing = math.log(R), spread.disease.generation_time
+
+    def excess(rate: float) -> float:
+        return log_R + log_laplace(rate)
+
+    mean = timing.mean
+    guess = log_R / (mean if mean < math.inf else 1.0)
+    if R < 1:
+        return _rate_of_decline(excess, guess, tail_rate)
+    if timing._has_atoms:
+        retained = spread.isolated.retained if spread.isolated else 1.0
+        if (at_once := R * timing.cdf(0.0) / retained) >= 1:
+            raise UndefinedError(
+                f"A case causes {at_once:.3g} infections with a generation time of 0, so cases "
+                "multiply in no time and no growth rate exists. Use a continuous generation "
+                "time, or move the probability of day 0 to a fraction of a day."
+            )
+    low, high = 0.0, 2 * guess
+    while excess(high) > 0:
+        low, high = high, 4 * high
+        if high > _FASTEST:
+            raise UndefinedError(
+                f"So many generation times are near 0 that the growth rate exceeds {_FASTEST:g} "
+                "a day. Check the spread of the generation time."
+            )
+    return root_between(excess, low, high)
+
+
+def _timing(spread: Spread) -> tuple[Callable[[float], float], float]:
+    """The log of the generation time's transform, and the rate of its tail."""
+    if spread.isolated:
+        return spread.isolated.log_laplace, spread.isolated.tail_rate
+    return spread.disease.generation_time.log_laplace, spread.disease.generation_time._tail_rate
+
+
+def _rate_of_decline(excess: Callable[[float], float], guess: float, tail_rate: float) -> float:
+    slower = UndefinedError(
+        "No growth rate exists: cases die out, but the long tail of the generation time sets the "
+        "pace, so they follow no exponential that R determines. Gamma periods always give a rate."
+    )
+    if tail_rate == 0:
+        raise slower
+
+    def capped(rate: float) -> float:
+        try:
+            return min(excess(rate), _STANDS_FOR_INFINITY)
+        except UndefinedError:  # too far out to compute; if the root is there, it shows below
+            return _STANDS_FOR_INFINITY
+
+    low, high = max(2 * guess, -2 * tail_rate), 0.0
+    while capped(low) < 0:
+        low, high = 4 * low, low
+        if low < -_FASTEST:
+            raise UndefinedError("Every generation time left is 0, so no growth rate exists.")
+    rate = root_between(capped, low, high)
+    if excess(rate * (1 + 1e-10)) < math.inf:
+        return rate
+    # The search ended where the transform does. That is a root only if it grows without bound.
+    far, near, nearest = (excess(-tail_rate * (1 - gap)) for gap in (1e-8, 1e-11, 1e-14))
+    if nearest - near > (near - far) / 2:
+        return rate
+    raise slower

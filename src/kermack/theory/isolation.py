@@ -1,0 +1,152 @@
+"""What isolation leaves of one case's transmission: how much, how unevenly, and when."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from kermack.arrays import Floats
+from kermack.distributions.base import Distribution
+from kermack.errors import UndefinedError
+from kermack.model.controls import Isolation
+from kermack.model.disease import Disease
+from kermack.model.periods import IndependentPeriods, Periods
+from kermack.theory.points import Points, blend, points_of
+from kermack.theory.variation import Relative
+
+_FAR_TAIL = 1e-250
+
+
+@dataclass(frozen=True)
+class IsolatedCases:
+    """Cases of `disease`, some of whom are isolated. It is a `Factor` of their infectivity."""
+
+    disease: Disease
+    isolation: Isolation
+    gamma_shape = None
+
+    @cached_property
+    def retained(self) -> float:
+        """The share of all transmission that still takes place."""
+        share = self.isolation.share
+        return min(1 - share + share * self._if_isolated.mean, 1.0)
+
+    def points(self, cuts: Floats) -> Points:
+        if self.retained == 0:
+            return Points(np.ones(1), np.ones(1))
+        periods, share = self.disease._periods, self.isolation.share
+        cuts = cuts * self.retained
+        free = Relative(periods.infectious).points(cuts) if periods else Points(*np.ones((2, 1)))
+        isolated = self._cut_short(cuts) if cuts.size else self._if_isolated
+        values, weights = blend([(free, 1 - share), (isolated, share)])
+        return Points(np.minimum(values, 1e300 * self.retained) / self.retained, weights)
+
+    @cached_property
+    def _if_isolated(self) -> Points:
+        return self._cut_short(np.empty(0))
+
+    def _cut_short(self, cuts: Floats) -> Points:
+        """How much an isolated case transmits, where the average free one transmits 1."""
+        delay, periods = self.isolation.delay, self.disease._periods
+        if periods is None:
+            timing = self.disease.generation_time
+            times = [*timing._landmarks, *timing.quantile(cuts[cuts < 1]).tolist()]
+            delays, weights = points_of(delay, times)
+            return Points(timing.cdf(delays), weights)
+        infectious = periods.infectious
+        times = (cuts * infectious.mean).tolist()
+        ends, end_weights = points_of(infectious, [*delay._landmarks, *times])
+        delays, delay_weights = points_of(delay, [*infectious._landmarks, *times])
+        recovers_first = Points(ends, end_weights * delay.sf(ends))
+        isolated_first = Points(delays, delay_weights * _at_least(infectious, delays))
+        lengths, weights = blend([(recovers_first, 1.0), (isolated_first, 1.0)])
+        return Points(lengths / infectious.mean, weights)
+
+    @property
+    def tail_rate(self) -> float:
+        """The transform of the remaining generation times diverges below minus this."""
+        if self.isolation.share < 1:
+            return self.disease.generation_time._tail_rate
+        periods, delay_rate = self.disease._periods, self.isolation.delay._tail_rate
+        if periods is None:
+            return self.disease.generation_time._tail_rate + delay_rate
+        return min(periods.latent._tail_rate, periods.infectious._tail_rate + delay_rate)
+
+    def log_laplace(self, rate: float) -> float:
+        """The log of E[exp(-rate T)], over the generation times T that still take place."""
+        if rate == 0 or rate < -self.tail_rate:
+            return 0.0 if rate == 0 else math.inf
+        share = self.isolation.share
+        total = -math.inf
+        if share < 1:
+            total = math.log1p(-share) + self.disease.generation_time.log_laplace(rate)
+        if self._if_isolated.mean > 0 and total < math.inf:
+            isolated = math.log(share) + self._log_discounted(rate, beside=total)
+            total = float(np.logaddexp(total, isolated))
+        return total - math.log(self.retained)
+
+    def _log_discounted(self, rate: float, beside: float) -> float:
+        """The log of an isolated case's transmission, each moment weighed by exp(-rate T)."""
+        periods = self.disease._periods
+        if periods is None:
+            times, weights = self._early_contacts
+            with np.errstate(over="ignore"):
+                return _log_sum(-rate * times, weights, beside)
+        if not isinstance(periods, IndependentPeriods):
+            return self._log_discounted_jointly(periods, rate)
+        lengths, weights = self._if_isolated
+        latency = periods.latent.log_laplace(rate)
+        with np.errstate(divide="ignore", over="ignore"):
+            x = np.clip(rate * periods.infectious.mean * lengths, -1e300, 1e300)
+            logs = np.log(lengths * special.exprel(-np.abs(x))) + np.maximum(-x, 0)
+        return (
+            latency if latency == math.inf else latency + _log_sum(logs, weights, beside - latency)
+        )
+
+    @cached_property
+    def _early_contacts(self) -> Points:
+        delay = self.isolation.delay
+        times, weights = points_of(self.disease.generation_time, delay._landmarks)
+        return blend([(Points(times, weights * _at_least(delay, times)), 1.0)])
+
+    def _log_discounted_jointly(self, periods: Periods, rate: float) -> float:
+        delays, weights = blend([(points_of(self.isolation.delay), 1.0)])
+        later = np.append(np.cumsum(weights[::-1])[::-1], 0.0)
+
+        def discounted(rate: float) -> float:
+            def worth(length: Floats) -> Floats:
+                return np.asarray(length * special.exprel(np.minimum(-rate * length, 300)))
+
+            earlier = np.append(0.0, np.cumsum(weights * worth(delays)))
+
+            def of_case(latent: Floats, infectious: Floats) -> Floats:
+                index = np.searchsorted(delays, infectious)
+                active = earlier[index] + later[index] * worth(infectious)
+                return np.asarray(np.exp(np.minimum(-rate * latent, 300)) * active)
+
+            with np.errstate(over="ignore"):
+                return periods._expect(of_case)
+
+        # As a ratio, so that the quadrature's error at the bend cancels where the rate is small.
+        ratio = discounted(rate) / discounted(0.0)
+        return math.log(self._if_isolated.mean) + (math.log(ratio) if ratio > 0 else -math.inf)
+
+
+def _at_least(distribution: Distribution, times: Floats) -> Floats:
+    return distribution.sf(np.nextafter(times, -1))
+
+
+def _log_sum(logs: Floats, weights: Floats, beside: float) -> float:
+    """The log of a weighted sum over ascending times, which is to be added to exp(`beside`)."""
+    terms = logs + np.log(weights)
+    top = float(terms.max())
+    if not math.isfinite(top):
+        return top
+    if weights[-1] < _FAR_TAIL and terms[-1] > max(top, beside) + math.log(1e-10):
+        raise UndefinedError(
+            "Under this isolation the rate of decline rests on cases too rare to compute: those "
+            "who are infectious for longest and isolated last. Use simulate_many."
+        )
+    return top + math.log(np.exp(terms - top).sum())

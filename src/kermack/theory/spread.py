@@ -1,0 +1,116 @@
+"""A disease in a population under controls, in the terms that the formulas need."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from kermack.arrays import Booleans, Floats
+from kermack.errors import InputError
+from kermack.model.controls import Control, ControlPlan, TransmissionChange, plan_of
+from kermack.model.disease import Disease, require_disease
+from kermack.model.mixing import Mixing, mixing_of
+from kermack.model.vaccination import PopulationLike
+from kermack.theory.fixed_points import reachable, spectral_radius
+from kermack.theory.isolation import IsolatedCases
+from kermack.theory.variation import Factor, Relative
+
+Controls = Iterable[Control] | Control | None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Spread:
+    """The start of an outbreak, while transmission is `factor` times the disease's own."""
+
+    disease: Disease
+    mixing: Mixing
+    isolated: IsolatedCases | None
+    factor: float
+    later_changes: tuple[TransmissionChange, ...]
+
+    @property
+    def pressure(self) -> float:
+        """R0 under the controls, before anyone's susceptibility counts."""
+        return self.disease.R0 * self.factor * (self.isolated.retained if self.isolated else 1.0)
+
+    @cached_property
+    def offspring(self) -> Floats:
+        """Entry `[i, j]` is the mean number of infections in group `j` by a case in group `i`."""
+        return self.pressure * self.mixing.offspring * self.mixing.susceptibility
+
+    @cached_property
+    def reproduction_number(self) -> float:
+        susceptibility = set(self.mixing.susceptibility.tolist())
+        if len(susceptibility) == 1:  # exact, so that R0 = 1 stays on the threshold
+            return self.pressure * float(susceptibility.pop())
+        return spectral_radius(self.offspring)
+
+    @property
+    def first_case_ratio(self) -> float:
+        """The activity of a random person, over that of a typical later case."""
+        return 1 / (1 + self.mixing.activity.cv**2) if self.mixing.activity else 1.0
+
+    def activity_factors(self, *, first_case: bool) -> list[Factor]:
+        activity = self.mixing.activity
+        return [Relative(activity, size_biased=not first_case)] if activity else []
+
+    def infectivity_factors(self, *, first_case: bool) -> list[Factor]:
+        """The independent ways in which one case transmits more than another."""
+        factors = self.activity_factors(first_case=first_case)
+        if self.isolated is None:
+            return [*map(Relative, self.disease._total_infectivity.factors), *factors]
+        rate = self.disease._contact_rate
+        return [self.isolated, *([Relative(rate)] if rate else []), *factors]
+
+    def confined_to_reach_of(self, seeded: Booleans) -> Spread:
+        """The same, but with groups that the `seeded` ones cannot reach taken as immune."""
+        reached = reachable(self.mixing.offspring * self.mixing.susceptibility)[seeded].any(axis=0)
+        if reached.all():
+            return self
+        left = self.mixing.stratum_susceptibility * reached[self.mixing.stratum_group]
+        mixing = dataclasses.replace(self.mixing, stratum_susceptibility=left)
+        return dataclasses.replace(self, mixing=mixing)
+
+
+def spread_at_outset(
+    disease: Disease, population: PopulationLike | None, plan: ControlPlan
+) -> Spread:
+    disease, mixing = require_disease(disease), mixing_of(population)
+    if mixing.city is not None:
+        raise InputError(
+            "A City has no formula, since who meets whom depends on how its agents move. Use "
+            "simulate or simulate_many, or give its number of agents as population= to get the "
+            "answer for one well-mixed place."
+        )
+    factor = current = next((change.factor for change in plan.changes if change.day == 0), 1.0)
+    later = []
+    for change in plan.changes:
+        if change.factor != current:
+            later.append(change)
+            current = change.factor
+    return Spread(
+        disease=disease,
+        mixing=mixing,
+        isolated=IsolatedCases(disease, plan.isolation) if plan.isolation else None,
+        factor=factor,
+        later_changes=tuple(later),
+    )
+
+
+def steady_spread(
+    disease: Disease, population: PopulationLike | None, controls: Controls, *, question: str
+) -> Spread:
+    """For a `question` that has a formula only while transmission does not change."""
+    spread = spread_at_outset(disease, population, plan_of(controls))
+    if spread.later_changes:
+        change = spread.later_changes[0]
+        raise InputError(
+            f"Transmission changes on day {change.day:g}, so no one formula gives {question}. Use "
+            "predict, solve or simulate_many, which follow the change. For the value with that "
+            f"transmission throughout, pass TransmissionChange(day=0, factor={change.factor:g})."
+        )
+    return spread
