@@ -31,4 +31,4 @@ def _tanh_sinh(step: float, reach: float) -> UnitRule:
 
 
 WHOLE_RANGE = _tanh_sinh(step=1 / 128, reach=6.05)
-ONE_PIECE = _tanh_sinh(step=1 / 12, reach=3.2)
+ONE_PIECE = _tanh_sinh(step=1 / 12, reach=4.0)
