@@ -24,14 +24,19 @@ from .estimation.estimate import Estimate as Estimate
 from .estimation.final_size import estimate_from_final_size as estimate_from_final_size
 from .estimation.forecast import forecast as forecast
 from .estimation.growth import estimate_growth as estimate_growth
+from .estimation.known_diseases import KnownDisease as KnownDisease
+from .estimation.known_diseases import known_disease as known_disease
+from .estimation.known_diseases import known_diseases as known_diseases
 from .estimation.offspring import fit_offspring as fit_offspring
 from .estimation.period import fit_period as fit_period
 from .estimation.rt import estimate_Rt as estimate_Rt
+from .estimation.rt_series import RtSeries as RtSeries
 from .model.city import City as City
 from .model.controls import Isolation as Isolation
 from .model.controls import TransmissionChange as TransmissionChange
 from .model.disease import Disease as Disease
 from .model.groups import Groups as Groups
+from .model.paired_periods import PairedPeriods as PairedPeriods
 from .model.population import Population as Population
 from .model.vaccination import vaccinate as vaccinate
 from .report.dispatch import plot as plot
@@ -42,6 +47,7 @@ from .simulation.simulate import simulate as simulate
 from .simulation.simulate_many import simulate_many as simulate_many
 from .simulation.sweep import sweep as sweep
 from .theory.case_reproduction import case_reproduction as case_reproduction
+from .theory.count_distribution import CountDistribution as CountDistribution
 from .theory.expected_incidence import expected_incidence as expected_incidence
 from .theory.final_size import R0_from_final_size as R0_from_final_size
 from .theory.final_size import attack_rates as attack_rates
@@ -50,12 +56,18 @@ from .theory.final_size_distribution import final_size_distribution as final_siz
 from .theory.growth import R0_from_growth as R0_from_growth
 from .theory.growth import doubling_time as doubling_time
 from .theory.growth import growth_rate as growth_rate
+from .theory.growth import halving_time as halving_time
+from .theory.minor_outbreak import minor_outbreak_distribution as minor_outbreak_distribution
+from .theory.offspring import infectivity_cv as infectivity_cv
+from .theory.offspring import offspring_distribution as offspring_distribution
 from .theory.outbreak_probability import outbreak_probability as outbreak_probability
 from .theory.prediction import Prediction as Prediction
 from .theory.prediction import predict as predict
 from .theory.solve import solve as solve
 from .theory.threshold import critical_coverage as critical_coverage
 from .theory.threshold import herd_immunity_threshold as herd_immunity_threshold
+from .theory.threshold import next_generation_matrix as next_generation_matrix
+from .theory.threshold import reproduction_number as reproduction_number
 from .theory.trajectory import Trajectory as Trajectory
 
 __version__: str

@@ -5,11 +5,11 @@ import re
 import shlex
 
 _ARGUMENTS = (
-    "activity by count cumulative date date_format decimal disease dispersion forecast_days "
-    "generation_time generations imported infectious infectivity initial latent level max_cases "
-    "method population reporting_delay Rt_method runs seed sheet susceptible until weeks where "
-    "window workers zero_truncated immune infected"
-).split()
+    "activity|by|count|cumulative|date|date_format|decimal|disease|dispersion|forecast_days|"
+    "generation_time|generations|immune|imported|infected|infectious|infectivity|initial|latent|"
+    "level|max_cases|method|population|reporting_delay|Rt_method|runs|seed|sheet|susceptible|"
+    "until|weeks|where|window|workers|zero_truncated"
+)
 _QUOTED = r"""'[^']*'|"[^"]*\""""
 _CALL = r"\b[A-Za-z_][\w.]*\((?:[^()]|\([^()]*\))*\)"
 _BRACKETED = "|".join(
@@ -19,7 +19,7 @@ _LIST = rf"\[(?:{_QUOTED}|[^\[\]'\"])*\]"
 _VALUE = rf"{_CALL}|{_QUOTED}|{_BRACKETED}|{_LIST}|True|False|-?\d+(?:\.\d+)?(?:e[+-]?\d+)?|inf\b"
 # Calls and quoted text come first, so that what stands inside them is passed over.
 _MENTION = re.compile(
-    rf"{_CALL}|(?<!\w)(?:{_QUOTED})|(?<![\w:,.-])(?P<name>{'|'.join(_ARGUMENTS)})="
+    rf"{_CALL}|(?<!\w)(?:{_QUOTED})|(?<![\w:,.-])(?P<name>{_ARGUMENTS})="
     rf"(?P<value>{_VALUE})?"
 )
 

@@ -111,9 +111,8 @@ def _population(settings: Settings) -> Any:
 def _city(city: dict[str, Any], population: dict[str, Any]) -> km.City:
     if others := population.keys() - {"size"}:
         raise InputError(f"A city cannot also have {min(others)}. Leave one of them out.")
-    if "size" in population:
-        if city.setdefault("agents", population["size"]) != population["size"]:
-            raise InputError("The city's agents and the population's size differ. Give only one.")
+    if population and city.setdefault("agents", population["size"]) != population["size"]:
+        raise InputError("The city's agents and the population's size differ. Give only one.")
     if isinstance(city.get("edges"), Path):
         city["edges"] = km.read_edges(city["edges"])
     return km.City(**city)
