@@ -1,0 +1,259 @@
+"""Counts as they were reported, turned into the cases of each day that the renewal model needs."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from kermack.arrays import Booleans, Floats, Integers
+from kermack.data.cases import Cases
+from kermack.errors import InputError
+from kermack.estimation.local_trend import LocalTrend, local_trend, reporting_noise, weekday_factors
+from kermack.estimation.reporting import Completeness
+from kermack.estimation.timing import Timing
+
+LONGEST_PERIOD = 366
+_MOST_DOUBT = 0.5  # the cv of cases guessed with no count nearby
+_DOUBT_PER_GENERATION = 0.15  # of a gap's length
+_LEAST_WEEKDAY_FACTOR = 0.2  # a weekday with less than this is as good as missing
+_LEAST_LINK = 1e-3  # cases' worth of transmission still to come
+_NEGLIGIBLE_WEIGHT = 1e-6
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class DailyCurve:
+    """Arrays by day, from `lead` days before the series to the end of its last usable period.
+
+    Attributes:
+        weights: The generation time in whole days.
+        dispersion: The negative-binomial k of secondary cases.
+        lead: The number of days before the first date.
+        period: The index of the day's period, or -1 before the series.
+        infectors: All cases, local and imported, whether counted or inferred.
+        offspring: The local cases that were counted, where `exposure` is above 0.
+        exposure: How many of a day's local cases show in `offspring`, as a factor.
+        trend: The local cases that the neighbouring counts suggest, or 0 if none was counted.
+        uncounted: The variance of `infectors` from chance among those that were not counted.
+        doubt: The cv that a run of inferred days has in common.
+        noise: The squared cv of the period's count beyond Poisson.
+        degrees: The degrees of freedom behind `noise`.
+        weekday: The factor by which reports on this day of the week run high or low.
+    """
+
+    weights: Floats
+    dispersion: float
+    lead: int
+    period: Integers
+    infectors: Floats
+    offspring: Floats
+    exposure: Floats
+    trend: Floats
+    uncounted: Floats
+    doubt: Floats
+    noise: Floats
+    degrees: Floats
+    weekday: Floats
+    notes: tuple[str, ...]
+    assumptions: tuple[str, ...]
+
+
+def require_series(cases: object, purpose: str) -> Cases:
+    """`cases`, if they are a series from which anything about transmission can follow."""
+    if not isinstance(cases, Cases):
+        raise InputError(
+            f"cases must be a Cases, got {cases!r:.80}. Use read_cases(...) or Cases(counts=...)."
+        )
+    counted = ~np.isnan(cases.counts)
+    if counted.sum() < 2:
+        raise InputError(f"{purpose} needs counts for at least 2 dates, but got {counted.sum()}.")
+    if cases.total == cases.opening:
+        raise InputError(f"{purpose} needs some cases, but every count is 0.")
+    if (longest := cases.days[counted].max()) > LONGEST_PERIOD:
+        raise InputError(
+            f"{purpose} needs periods of at most {LONGEST_PERIOD} days, but one has {longest}. "
+            "Look for a mistyped date."
+        )
+    return cases
+
+
+def daily_curve(cases: Cases, timing: Timing, complete: Completeness) -> DailyCurve:
+    """Spread counts over their days, and infer the cases that no count shows."""
+    weights = _weights(timing)
+    kept = int((~complete.dropped).sum())
+    days, starts, counts = cases.days[:kept], cases.offsets[:kept], cases.counts[:kept]
+    period = np.repeat(np.arange(kept), days)
+    reported = complete.by_day[: period.size]
+    if np.isnan(counts).all():
+        raise InputError(
+            "Every count is either missing or too recent for this reporting_delay. "
+            "Check that the delay is in days, or wait for more data."
+        )
+    weekday, scatter_left = _weekday_rhythm(counts, days, starts, reported)
+    counted = ~np.isnan(counts) & (weekday[starts] >= _LEAST_WEEKDAY_FACTOR)
+    exposure = np.where(counted[period], reported * weekday, 0.0)
+    times, trend = _fit_trend(counts, starts, exposure, counted)
+    smooth = _smooth_days(times, trend, period.size)
+    local = _spread(counts, period, exposure, smooth, counted, times)
+    # The trend never reaches 0, so it must not fill a gap between two counts of 0.
+    beside_cases = np.interp(np.arange(period.size), times, counts[counted] > 0) > 0
+    beside_cases |= smooth > 0.5
+    local = np.where(counted[period], local, smooth * beside_cases)
+    imported = _imported(cases, period, reported)
+
+    lead = weights.size - 1
+    unseen = _before_series(local + imported * (period > 0), timing.generation_time.mean, lead)
+    infectors = np.concatenate([unseen, local + imported])
+    unlinked = _without_infector(infectors, weights, lead + starts) & counted & (counts > 0)
+    unlinked[0] = False
+    as_offspring = np.where((period > 0) & ~unlinked[period], exposure, 0.0)
+
+    missed = np.where(exposure > 0, np.maximum(1 / np.maximum(exposure, 1e-9) - 1, 0), 1.5)
+    noise, degrees = reporting_noise(times, trend)
+    nearest = np.maximum(np.cumsum(counted) - 1, 0)[period]
+
+    def with_lead(values: Floats, before: float = 0.0) -> Floats:
+        return np.concatenate([np.full(lead, before), values])
+
+    return DailyCurve(
+        weights=weights,
+        dispersion=timing.dispersion,
+        lead=lead,
+        period=np.concatenate([np.full(lead, -1), period]),
+        infectors=infectors,
+        offspring=with_lead(local * as_offspring),
+        exposure=with_lead(as_offspring),
+        trend=with_lead(smooth * counted[period]),
+        uncounted=infectors * with_lead(missed, 1.5),
+        doubt=with_lead(_doubt(exposure == 0, timing.generation_time.mean), _MOST_DOUBT),
+        noise=with_lead(noise[nearest] / scatter_left),
+        degrees=with_lead(degrees[nearest], 1.0),
+        weekday=with_lead(weekday, 1.0),
+        notes=_notes(cases, unlinked, weekday),
+        assumptions=_assumptions(cases),
+    )
+
+
+def _weights(timing: Timing) -> Floats:
+    weights = timing.weights
+    if weights[0] > 0.5:
+        raise InputError(
+            f"With a mean generation time of {timing.generation_time.mean:.3g} days most "
+            "infections fall on the infector's own day, so counts by day cannot show R. "
+            "Check that the generation time is in days."
+        )
+    weights = weights[weights[::-1].cumsum()[::-1] > _NEGLIGIBLE_WEIGHT]
+    return np.asarray(weights / weights.sum())
+
+
+def _fit_trend(
+    counts: Floats, starts: Integers, exposure: Floats, counted: Booleans
+) -> tuple[Floats, LocalTrend]:
+    exposed = np.add.reduceat(exposure, starts)[counted]
+    times = np.add.reduceat(exposure * np.arange(exposure.size), starts)[counted] / exposed
+    return times, local_trend(times, counts[counted], exposed)
+
+
+def _weekday_rhythm(
+    counts: Floats, days: Integers, starts: Integers, reported: Floats
+) -> tuple[Floats, Floats]:
+    counted = ~np.isnan(counts)
+    if np.any(days[counted] > 1):
+        return np.ones(reported.size), np.ones(reported.size)
+    _, trend = _fit_trend(counts, starts, reported, counted)
+    dated = starts[counted]
+    return weekday_factors(dated, counts[counted], trend.rate * reported[dated], reported.size)
+
+
+def _smooth_days(times: Floats, trend: LocalTrend, span: int) -> Floats:
+    day = np.arange(span)
+    beyond = trend.slope[0] * np.minimum(day - times[0], 0)
+    beyond += trend.slope[-1] * np.maximum(day - times[-1], 0)
+    # A long gap at either end must not carry a slope on without limit.
+    return np.exp(np.interp(day, times, np.log(trend.rate)) + np.clip(beyond, -5, 2))
+
+
+def _spread(
+    counts: Floats,
+    period: Integers,
+    exposure: Floats,
+    smooth: Floats,
+    counted: Booleans,
+    times: Floats,
+) -> Floats:
+    """A curve without steps between periods that gives each counted period its count."""
+    curve = smooth.copy()
+
+    def in_counts() -> Floats:
+        return np.asarray(np.bincount(period, curve * exposure)[counted], dtype=float)
+
+    for _ in range(3):
+        shortfall = np.log(np.maximum(counts[counted], 0.5) / in_counts())
+        curve *= np.exp(np.interp(np.arange(period.size), times, shortfall))
+    scale = np.zeros(counts.size)
+    scale[counted] = counts[counted] / in_counts()
+    return curve * scale[period]
+
+
+def _imported(cases: Cases, period: Integers, reported: Floats) -> Floats:
+    if cases.imported is None:
+        return np.zeros(period.size)
+    rates = cases.imported[: period[-1] + 1] / np.bincount(period, reported)
+    known = np.flatnonzero(~np.isnan(rates))
+    return np.interp(period, known, rates[known]) if known.size else np.zeros(period.size)
+
+
+def _before_series(daily: Floats, generation: float, lead: int) -> Floats:
+    """The cases before the first day, from the level and the slope with which the series starts."""
+    length = max(1, min(max(7, round(generation)), daily.size // 2))
+    first, second = daily[:length].sum(), daily[length : 2 * length].sum()
+    # A steeper fall is more likely a group of first cases than the end of a larger wave.
+    rate = max(math.log((second + 1) / (first + 1)) / length, -0.5 / generation)
+    curve = np.exp(np.minimum(rate * (np.arange(-lead, length) - length), 3))
+    return np.asarray(first * curve[:lead] / curve[lead:].sum())
+
+
+def _without_infector(infectors: Floats, weights: Floats, days: Integers) -> Booleans:
+    """Whether all cases before each of `days` had as good as finished transmitting."""
+    still_to_come = weights[::-1].cumsum()[::-1]
+    still_to_come[0] = 0.0
+    return np.asarray(np.convolve(infectors, still_to_come)[days] < _LEAST_LINK)
+
+
+def _doubt(missing: Booleans, generation: float) -> Floats:
+    gap = np.cumsum(~missing)
+    length = np.bincount(gap, missing)[gap] * missing
+    return np.asarray(np.minimum(_DOUBT_PER_GENERATION * length / generation, _MOST_DOUBT))
+
+
+def _notes(cases: Cases, unlinked: Booleans, weekday: Floats) -> tuple[str, ...]:
+    notes = []
+    if unlinked.any():
+        first, more = cases.label(cases.offsets[unlinked.argmax()]), int(unlinked.sum()) - 1
+        others = f" and {more} later date{'s' * (more > 1)}" if more else ""
+        notes.append(
+            f"No earlier case can have caused those of {first}{others}, so they count as "
+            "introductions: they infect others, but add nothing to R. Mark any other such cases "
+            "with imported=."
+        )
+    if missing := int(cases.days[np.isnan(cases.counts)].sum()):
+        notes.append(
+            f"For {missing:,} day{'s' * (missing > 1)} without a count, the cases that went on "
+            "to infect others were inferred from the counts on either side."
+        )
+    if cases.imported is not None and np.any(np.isnan(cases.imported) & ~np.isnan(cases.counts)):
+        notes.append(
+            "Some counts of imported cases are blank, and were filled in from any on either "
+            "side. If a blank means none, write 0."
+        )
+    if np.any(weekday != 1):
+        notes.append("Reports follow the day of the week. That rhythm was taken out to estimate R.")
+    return tuple(notes)
+
+
+def _assumptions(cases: Cases) -> tuple[str, ...]:
+    assumptions = ["The share of cases that is reported does not change."]
+    if cases.imported is None:
+        assumptions.append("No cases were marked as imported, so all count as infected locally.")
+    if np.any(cases.days[~np.isnan(cases.counts)] > 1):
+        assumptions.append("Counts that cover several days were spread along a smooth curve.")
+    return tuple(assumptions)

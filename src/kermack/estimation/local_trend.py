@@ -1,0 +1,118 @@
+"""The short-term trend of a case series, and how the reports scatter around it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from kermack.arrays import Floats, Integers
+
+_SLOPE_PRECISION = 4.0  # slopes far beyond 0.5 a day need evidence; keeps (5, 0, 0) finite
+_NEWTON_STEPS = 8
+_NOISE_DAYS, _NOISE_PERIODS = 21, 6  # noise is pooled over at least so many on either side
+_LEAST_DEGREES = 3.0
+_WEEKDAY_STRETCH = 84  # days; reporting habits change over an epidemic
+_WEEKDAY_LEAST_RATE = 3.0
+_WEEKDAY_SIGNIFICANCE = 0.01
+_TYPICAL_NOISE = 0.02
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class LocalTrend:
+    """For each period, an exponential fitted to it and its neighbours.
+
+    Attributes:
+        rate: Cases per unit of exposure. It is above 0 even where nothing was reported.
+        slope: The growth rate per day.
+        excess: Pearson's statistic of the fit, less what Poisson counts would give.
+        leverage: What `excess` would be if the squared cv of the noise were 1.
+        neighbours: The number of periods in each fit.
+    """
+
+    rate: Floats
+    slope: Floats
+    excess: Floats
+    leverage: Floats
+    neighbours: int
+
+
+def local_trend(times: Floats, counts: Floats, exposure: Floats) -> LocalTrend:
+    """Fit about a week, and at least three periods, around each of `times`."""
+    half = max(1, int(3.5 / _spacing(times)))
+    size = min(2 * half + 1, times.size)
+    near = np.clip(np.arange(times.size) - half, 0, times.size - size)[:, None] + np.arange(size)
+    lags, seen, exposed = times[near] - times[:, None], counts[near], exposure[near]
+    total = seen.sum(axis=1)
+    longest_step = 2 / np.maximum(lags[:, -1] - lags[:, 0], 1)
+    slope = np.zeros(times.size)
+    for step in range(_NEWTON_STEPS + 1):
+        exponents = slope[:, None] * lags
+        shares = exposed * np.exp(exponents - exponents.max(axis=1, keepdims=True))
+        shares /= shares.sum(axis=1, keepdims=True)
+        centred = lags - (shares * lags).sum(axis=1, keepdims=True)
+        spread = (shares * centred**2).sum(axis=1)
+        if step < _NEWTON_STEPS:
+            score = (seen * centred).sum(axis=1) - _SLOPE_PRECISION * slope
+            newton = score / (total * spread + _SLOPE_PRECISION)
+            slope += np.clip(newton, -longest_step, longest_step)
+    fitted = np.maximum(total, 0.5)[:, None] * shares
+    hat = shares * (1 + centred**2 / np.maximum(spread, 1e-9)[:, None])
+    pearson = ((seen - fitted) ** 2 / fitted).sum(axis=1)
+    informative = (total > 1) & (size > 2)
+    return LocalTrend(
+        rate=(fitted / exposed)[lags == 0],
+        slope=slope,
+        excess=np.where(informative, pearson - (size - 2), 0.0),
+        leverage=np.where(informative, (fitted * np.maximum(1 - hat, 0)).sum(axis=1), 0.0),
+        neighbours=size,
+    )
+
+
+def reporting_noise(times: Floats, trend: LocalTrend) -> tuple[Floats, Floats]:
+    """The squared cv of counts beyond Poisson around each period, and its degrees of freedom."""
+    reach = max(_NOISE_PERIODS, int(_NOISE_DAYS / _spacing(times)))
+    padded = (np.pad(values, reach) for values in (trend.excess, trend.leverage))
+    excess, leverage = (
+        np.lib.stride_tricks.sliding_window_view(values, 2 * reach + 1) for values in padded
+    )
+    degrees = max(trend.neighbours - 2, 1)
+    noise = np.full(times.size, _TYPICAL_NOISE)
+    # Large counts show the noise best, until it swamps their Poisson scatter.
+    for _ in range(3):
+        weights = leverage / (degrees + noise[:, None] * leverage) ** 2
+        information = np.maximum((weights * leverage).sum(axis=1), 1e-300)
+        noise = np.maximum((weights * excess).sum(axis=1) / information, 0.0)
+    # Neighbouring fits share periods, so each adds about one degree of freedom.
+    fits = 1 / np.maximum((((weights * leverage) / information[:, None]) ** 2).sum(axis=1), 1e-3)
+    return noise, np.maximum(fits * degrees / (degrees + 1), _LEAST_DEGREES)
+
+
+def weekday_factors(
+    days: Integers, counts: Floats, expected: Floats, span: int
+) -> tuple[Floats, Floats]:
+    """Each day's factor for its weekday, and the share of the scatter that fitting them leaves.
+
+    Both are 1 in stretches where `counts`, against their `expected` trend, show no weekly rhythm.
+    """
+    factors, left = np.ones(span), np.ones(span)
+    # At the ends, the trend is not centred on a whole week and takes on the rhythm itself.
+    usable = (expected >= _WEEKDAY_LEAST_RATE) & (days >= 3) & (days < span - 3)
+    for stretch in np.array_split(np.arange(span), math.ceil(span / _WEEKDAY_STRETCH)):
+        inside = usable & (days >= stretch[0]) & (days <= stretch[-1])
+        weekday, ratios = days[inside] % 7, counts[inside] / expected[inside]
+        if np.bincount(weekday, minlength=7).min() < 2 or ratios.size < 18:
+            continue
+        weights = 1 / (1 / expected[inside] + _TYPICAL_NOISE)
+        means = np.bincount(weekday, weights * ratios) / np.bincount(weekday, weights)
+        between = weights @ (means[weekday] - np.average(ratios, weights=weights)) ** 2 / 6
+        within = weights @ (ratios - means[weekday]) ** 2 / (ratios.size - 7)
+        threshold = special.fdtri(6, ratios.size - 7, 1 - _WEEKDAY_SIGNIFICANCE)
+        if between > max(threshold * within, 1.0):
+            factors[stretch] = (means / means.mean())[stretch % 7]
+            left[stretch] = 1 - 6 / (weights.sum() ** 2 / (weights @ weights) + 1)
+    return factors, np.maximum(left, 0.25)
+
+
+def _spacing(times: Floats) -> float:
+    return max(float(np.median(np.diff(times))), 1.0) if times.size > 1 else 1.0

@@ -1,0 +1,92 @@
+"""The reproduction number over time."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from kermack.arrays import Booleans, Floats
+from kermack.data.cases import Cases
+from kermack.estimation.estimate import Estimate, Status, status_of
+from kermack.results import Result, plain
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class RtSeries(Result):
+    """R in a window that ends with each period of the cases. NaN means not estimable.
+
+    Attributes:
+        cases: The series that R was estimated from.
+        window_starts: The first day of each window.
+        value: The estimate for each period.
+        lower: The lower end of its interval.
+        upper: The upper end of its interval.
+        provisional: Whether late reports may still change the estimate.
+        smoothing: The least number of days in a window.
+    """
+
+    cases: Cases
+    window_starts: Any
+    value: Floats
+    lower: Floats
+    upper: Floats
+    provisional: Booleans
+    level: float
+    method: str
+    smoothing: int
+    notes: tuple[str, ...]
+    assumptions: tuple[str, ...]
+
+    @property
+    def dates(self) -> Any:
+        """The first day of each period: the last period in its window."""
+        return self.cases.dates
+
+    @property
+    def status(self) -> tuple[Status, ...]:
+        """For each period, "ok" or why it has no number."""
+        return tuple(map(status_of, self.value.tolist(), self.lower.tolist(), self.upper.tolist()))
+
+    @property
+    def latest(self) -> Estimate:
+        """The last estimate that there is. Its name says for which days."""
+        known = np.flatnonzero(~np.isnan(self.value))
+        return self._estimate(int(known[-1]) if known.size else self.value.size - 1)
+
+    def _estimate(self, row: int) -> Estimate:
+        first = self.cases.label(self.cases.offset_of(self.window_starts[row]))
+        last = self.cases.label(self.cases.offsets[row] + self.cases.days[row] - 1)
+        return Estimate(
+            name=f"R from {first} to {last}",
+            value=float(self.value[row]),
+            lower=float(self.lower[row]),
+            upper=float(self.upper[row]),
+            level=self.level,
+            method=self.method,
+        )
+
+    def rows(self) -> list[dict[str, Any]]:
+        """For each period its date, value, lower, upper, status and provisional, as JSON types."""
+        columns = plain({**self._columns(), "date": np.asarray(self.dates)})
+        return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+    def to_frame(self) -> pd.DataFrame:
+        """The columns of `rows`, and the first day of each window."""
+        return pd.DataFrame({**self._columns(), "window_start": self.window_starts})
+
+    def to_dict(self) -> dict[str, Any]:
+        """The rows under "Rt", with the settings, notes and assumptions."""
+        settings = ("method", "level", "smoothing", "notes", "assumptions")
+        return {"Rt": self.rows(), **plain({name: getattr(self, name) for name in settings})}
+
+    def _columns(self) -> dict[str, Any]:
+        names = ("value", "lower", "upper", "status", "provisional")
+        return {"date": self.dates, **{name: getattr(self, name) for name in names}}
+
+    def __repr__(self) -> str:
+        known = int((~np.isnan(self.value)).sum())
+        latest = f"; latest: {self.latest!r}" if known else ""
+        return f"RtSeries({known:,} of {self.value.size:,} periods estimable{latest})"

@@ -1,0 +1,128 @@
+"""R over time."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from kermack.report.axes import BLACK, BLUE, ORANGE, label_time_axis
+from kermack.report.document import Chart, Document, Section, Table
+from kermack.report.views.cases import positions
+from kermack.report.wording import interval, number, with_interval
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from kermack.estimation.estimate import Estimate
+    from kermack.estimation.rt_series import RtSeries
+
+_ROWS_SHOWN = 10
+_MOST_MARKERS = 40
+
+
+def describe(result: RtSeries) -> Document:
+    return Document(
+        title="Reproduction number over time",
+        findings=findings(result),
+        sections=[section(result)],
+        assumptions=result.assumptions,
+        notes=result.notes,
+    )
+
+
+def findings(result: RtSeries) -> list[str]:
+    """The latest estimate, and the last one that is not provisional if that is another."""
+    known = np.flatnonzero(~np.isnan(result.value))
+    if not known.size:
+        return ["R(t) is not estimable: too few known cases were infectious on any date."]
+    provisional = result.provisional[known]
+    caveat = " This is provisional." if provisional[-1] else ""
+    sentences = [_sentence(result.latest) + caveat]
+    if provisional[-1] and not provisional.all():
+        settled = result._estimate(known[~provisional][-1])
+        sentences.append(
+            f"Before the provisional days, {settled.name} was {with_interval(settled)}."
+        )
+    return sentences
+
+
+def section(result: RtSeries) -> Section:
+    """The chart and the latest rows, for a report to embed."""
+    cases, rows = result.cases, []
+    for row in range(result.value.size)[-_ROWS_SHOWN:]:
+        estimate = result._estimate(row)
+        rows.append(
+            [
+                cases.label(cases.offsets[row]),
+                number(estimate.value) if estimate.status == "ok" else "",
+                interval(estimate),
+                "yes" if result.provisional[row] else "",
+            ]
+        )
+    columns = ["Date", "R", f"{100 * result.level:g}% interval", "Provisional"]
+    return Section(
+        heading="R over time",
+        paragraphs=[
+            f"Each value is for {_window(result)}. It describes transmission earlier than that, "
+            "by the time from infection to the date on which a case is counted."
+        ],
+        tables=[Table(columns=columns, rows=rows)],
+        charts=[chart(result)],
+    )
+
+
+def chart(result: RtSeries) -> Chart:
+    return Chart(
+        caption=f"R for {_window(result)}, with its {100 * result.level:g}% interval",
+        draw=lambda ax: draw(result, ax),
+    )
+
+
+def draw(result: RtSeries, ax: Axes) -> None:
+    cases = result.cases
+    x, known = positions(cases, cases.offsets), ~np.isnan(result.value)
+    ax.axhline(1, color=BLACK, linewidth=0.8)
+    joined = result.provisional | np.append(result.provisional[1:], False)
+    for rows, color, style, label in (
+        (joined, ORANGE, "--", "Provisional"),
+        (~result.provisional, BLUE, "-", f"R with {100 * result.level:g}% interval"),
+    ):
+        if not (shown := rows & known).any():
+            continue
+        value, lower, upper = np.where(shown, [result.value, result.lower, result.upper], np.nan)
+        alone = shown & ~np.append(False, shown[:-1]) & ~np.append(shown[1:], False)
+        marked = shown if x.size <= _MOST_MARKERS else alone
+        ax.fill_between(x, lower, upper, color=color, alpha=0.25, linewidth=0)
+        ax.vlines(x[alone], lower[alone], upper[alone], color=color, alpha=0.4)
+        ax.plot(x, value, color=color, linestyle=style, label=label)
+        ax.plot(x[marked], value[marked], "o", color=color, markersize=2.5)
+    ax.set_xlim(*positions(cases, [-0.5, cases.offsets[-1] + cases.days[-1] / 2]))
+    if known.any():
+        # A few wide intervals must not flatten the rest.
+        usual = np.quantile(result.upper[known], 0.75)
+        ax.set_ylim(0, 1.15 * max(usual, result.value[known].max(), 1.5))
+        ax.legend(reverse=True)
+    else:
+        ax.set_ylim(0, 3)
+        ax.text(0.5, 0.6, "Not estimable", transform=ax.transAxes, ha="center")
+    ax.set_ylabel("R (infections per case)")
+    label_time_axis(ax, cases.dates)
+
+
+def _window(result: RtSeries) -> str:
+    cases = result.cases
+    if cases.step >= result.smoothing:
+        return "the day itself" if cases.step == 1 else "the period that starts on its date"
+    if np.all(cases.days[~np.isnan(cases.counts)] == 1):
+        return f"the {result.smoothing} days up to its date"
+    return f"at least {result.smoothing} days, up to the end of the period that starts on its date"
+
+
+def _sentence(estimate: Estimate) -> str:
+    meaning = "the data do not settle whether the outbreak was growing or shrinking"
+    if estimate.lower > 1:
+        meaning = "the outbreak was growing"
+    elif estimate.upper < 1:
+        meaning = "transmission was too low to keep the outbreak going"
+    return f"{estimate.name} was {with_interval(estimate)}: {meaning}."
