@@ -1,5 +1,6 @@
 """How long whole commands take, beside importing the libraries under them."""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -16,8 +17,13 @@ SCIENTIFIC_STACK = "import numpy, pandas, scipy.stats"
 
 
 def _python(*arguments: str) -> Callable[[], None]:
+    # The targets are for warm caches, so Python must be allowed to keep its bytecode.
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+
     def run() -> None:
-        subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
+        subprocess.run(
+            [sys.executable, *arguments], check=True, capture_output=True, env=environment
+        )
 
     return run
 

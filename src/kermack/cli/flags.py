@@ -19,7 +19,7 @@ _LIST = rf"\[(?:{_QUOTED}|[^\[\]'\"])*\]"
 _VALUE = rf"{_CALL}|{_QUOTED}|{_BRACKETED}|{_LIST}|True|False|-?\d+(?:\.\d+)?(?:e[+-]?\d+)?|inf\b"
 # Calls and quoted text come first, so that what stands inside them is passed over.
 _MENTION = re.compile(
-    rf"{_CALL}|(?<!\w)(?:{_QUOTED})|(?<![\w:,.-])(?P<name>{_ARGUMENTS})="
+    rf"{_CALL}|(?<!\w)(?:{_QUOTED})|(?<![\w:,.-])(?<!--where )(?P<name>{_ARGUMENTS})="
     rf"(?P<value>{_VALUE})?"
 )
 

@@ -196,6 +196,9 @@ class Distribution(ABC):
     @cached_property
     def _nodes(self) -> tuple[Floats, Floats]:
         """Values and weights that stand in for the distribution under any smooth function."""
+        return self._quantile_nodes()
+
+    def _quantile_nodes(self) -> tuple[Floats, Floats]:
         values = self._quantile_from_nearer_end(WHOLE_RANGE.below, WHOLE_RANGE.above)
         usable = np.isfinite(values)
         return values[usable], WHOLE_RANGE.weights[usable]
@@ -228,7 +231,7 @@ class Distribution(ABC):
                 * self._partial_moment(x, k, False)
                 for k in range(order + 1)
             ]
-        return np.maximum(np.sum(terms, axis=0), 0.0) / math.factorial(order)
+        return np.asarray(np.maximum(np.sum(terms, axis=0), 0.0) / math.factorial(order))
 
     def _excess(self, t: Floats) -> Floats:
         """E[(T - t)+], the integral of `sf` from `t` on."""

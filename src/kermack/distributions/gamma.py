@@ -68,11 +68,11 @@ class Gamma(Parametric):
 
     def _partial_moment(self, t: Floats, k: int, above: bool) -> Floats:
         incomplete = special.gammaincc if above else special.gammainc
-        return self._moment(k) * incomplete(self.shape + k, t / self.scale)
+        return np.asarray(self._moment(k) * incomplete(self.shape + k, t / self.scale))
 
     def _quantile(self, p: Floats, above: bool) -> Floats:
         inverse = special.gammainccinv if above else special.gammaincinv
-        return self.scale * inverse(self.shape, p)
+        return np.asarray(self.scale * inverse(self.shape, p))
 
     def _log_laplace(self, s: float) -> float:
         x = s * self.scale

@@ -87,7 +87,8 @@ class ScipyFrozen(Distribution):
 
     def _log_density(self, t: Floats) -> Floats:
         with np.errstate(all="ignore"):
-            return np.nan_to_num(self.frozen.logpdf(t), nan=-np.inf, neginf=-np.inf)
+            logs = np.asarray(self.frozen.logpdf(t), dtype=float)
+        return np.where(np.isnan(logs), -np.inf, logs)
 
     @cached_property
     def _far_tail(self) -> tuple[Floats, Floats]:
@@ -118,7 +119,7 @@ class ScipyFrozen(Distribution):
 
     @cached_property
     def _nodes(self) -> tuple[Floats, Floats]:
-        values, weights = Distribution._nodes.func(self)
+        values, weights = self._quantile_nodes()
         # Far in the tail, some of SciPy's quantile functions give wild values.
         sound = (weights > 1e-12) | (self._log_density(values) > -1500)
         return values[sound], weights[sound]

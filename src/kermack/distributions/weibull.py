@@ -59,7 +59,7 @@ class Weibull(Parametric):
         if k == 0:
             return np.exp(-hazard) if above else -np.expm1(-hazard)
         incomplete = special.gammaincc if above else special.gammainc
-        return self._moment(k) * incomplete(1 + k / self.shape, hazard)
+        return np.asarray(self._moment(k) * incomplete(1 + k / self.shape, hazard))
 
     def _quantile(self, p: Floats, above: bool) -> Floats:
         hazard = np.abs(np.log(p) if above else np.log1p(-p))

@@ -139,7 +139,7 @@ class Groups:
 
 def _all_peopled(sizes: Integers, names: Sequence[str]) -> tuple[int, ...]:
     if not sizes.all():
-        raise InputError(f"Nobody is left in {names[sizes.argmin()]!r}. Use more people.")
+        raise InputError(f"Nobody is left in {names[int(sizes.argmin())]!r}. Use more people.")
     return tuple(sizes.tolist())
 
 
@@ -168,6 +168,6 @@ def by_group(name: str, given: ByGroup, names: Sequence[str], *, default: float 
 def apportion(total: int, weights: Floats) -> Integers:
     """`total` people split in proportion to `weights`, by largest remainders."""
     exact = total * weights / weights.sum()
-    counts = np.floor(exact).astype(np.int64)
+    counts: Integers = np.floor(exact).astype(np.int64)
     counts[np.argsort(counts - exact, kind="stable")[: total - counts.sum()]] += 1
     return counts

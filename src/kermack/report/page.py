@@ -65,8 +65,10 @@ def _case_files(result: object) -> list[PathLike]:
 
 def _picture(chart: Chart, inches: tuple[float, float]) -> str:
     """The chart as an SVG image in a data address. As an image it can run no script."""
-    style = {"svg.fonttype": "none", "svg.hashsalt": "kermack", "font.size": 9.5}
-    with mpl.rc_context(style), warnings.catch_warnings():
+    with (
+        mpl.rc_context({"svg.fonttype": "none", "svg.hashsalt": "kermack", "font.size": 9.5}),
+        warnings.catch_warnings(),
+    ):
         # The browser draws the text, with fonts that Matplotlib need not have.
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=inches, layout="constrained")
