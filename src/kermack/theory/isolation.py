@@ -33,6 +33,20 @@ class IsolatedCases:
         share = self.isolation.share
         return min(1 - share + share * self._if_isolated.mean, 1.0)
 
+    @property
+    def squared_cv(self) -> float:
+        """Of how much a case transmits, apart from its contact rate."""
+        share, periods = self.isolation.share, self.disease._periods
+        if self.retained == 0:
+            raise UndefinedError("Every case is isolated before it transmits, so no cv exists.")
+        values, weights = self._if_isolated
+        with np.errstate(over="ignore"):
+            isolated = float(np.square((values / self.retained - 1) * np.sqrt(weights)).sum())
+        if share == 1:
+            return isolated
+        free = (periods.infectious.cv**2 if periods else 0) + (1 - self.retained) ** 2
+        return share * isolated + (1 - share) * free / self.retained**2
+
     def points(self, cuts: Floats) -> Points:
         if self.retained == 0:
             return Points(np.ones(1), np.ones(1))
@@ -111,8 +125,14 @@ class IsolatedCases:
         times, weights = points_of(self.disease.generation_time, delay._landmarks)
         return blend([(Points(times, weights * _at_least(delay, times)), 1.0)])
 
+    @cached_property
+    def _delays(self) -> Points:
+        ends = self.disease._require_periods("This isolation").infectious._landmarks
+        return blend([(points_of(self.isolation.delay, ends), 1.0)])
+
     def _log_discounted_jointly(self, periods: Periods, rate: float) -> float:
-        delays, weights = blend([(points_of(self.isolation.delay), 1.0)])
+        """For periods that depend on each other."""
+        delays, weights = self._delays
         later = np.append(np.cumsum(weights[::-1])[::-1], 0.0)
 
         def discounted(rate: float) -> float:

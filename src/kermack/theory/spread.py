@@ -7,13 +7,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
-from kermack.arrays import Booleans, Floats
+from kermack.arrays import Floats
 from kermack.errors import InputError
 from kermack.model.controls import Control, ControlPlan, TransmissionChange, plan_of
 from kermack.model.disease import Disease, require_disease
-from kermack.model.mixing import Mixing, mixing_of
+from kermack.model.mixing import Initial, Mixing, mixing_of
 from kermack.model.vaccination import PopulationLike
 from kermack.theory.fixed_points import reachable, spectral_radius
 from kermack.theory.isolation import IsolatedCases
@@ -66,9 +64,13 @@ class Spread:
         rate = self.disease._contact_rate
         return [self.isolated, *([Relative(rate)] if rate else []), *factors]
 
-    def confined_to_reach_of(self, seeded: Booleans) -> Spread:
-        """The same, but with groups that the `seeded` ones cannot reach taken as immune."""
-        reached = reachable(self.mixing.offspring * self.mixing.susceptibility)[seeded].any(axis=0)
+    def started_by(self, initial: Initial) -> Spread:
+        """The same, with the groups that these initial cases cannot reach taken as immune."""
+        counts = self.mixing.initial_cases(initial)[1]
+        if counts is None:
+            return self
+        links = self.mixing.offspring * self.mixing.susceptibility
+        reached = reachable(links)[counts > 0].any(axis=0)
         if reached.all():
             return self
         left = self.mixing.stratum_susceptibility * reached[self.mixing.stratum_group]

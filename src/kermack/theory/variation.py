@@ -94,6 +94,8 @@ def variation_of(factors: Sequence[Factor], *, counts_up_to: int | None = None) 
     others = list(factors)
     if shape < math.inf:
         del others[shapes.index(shape)]
+        if counts_up_to is not None:  # the gamma blurs each count as much as that many would
+            counts_up_to = int(min(counts_up_to, shape))
     return Variation(shape, points_of_product(others, counts_up_to))
 
 
