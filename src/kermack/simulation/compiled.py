@@ -1,6 +1,9 @@
-"""The decorator for compiled kernels. Importing this module imports Numba."""
+"""The decorators for compiled kernels. Importing this module imports Numba."""
 
+import inspect
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -9,6 +12,9 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # NumPy's error model drops the test for zero before each division.
 _OPTIONS = {"nogil": True, "error_model": "numpy"}
+# Code that allocates nothing can do without reference counts, which cost an atomic operation for
+# every array at every call.
+_UNCOUNTED = {**_OPTIONS, "_nrt": False, "no_cfunc_wrapper": True}
 
 
 def kernel(function: _Function) -> _Function:
@@ -16,12 +22,34 @@ def kernel(function: _Function) -> _Function:
 
     Numba's cache notices edits to a kernel's own file only, so keep its callees in that file.
     """
-    try:
-        return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # no folder can be written, so every process compiles anew
-        return cast(_Function, numba.njit(**_OPTIONS)(function))
+    return _cached(function, _OPTIONS)
 
 
 def inlined(function: _Function) -> _Function:
     """A step of a kernel in the same file, pasted into it so that the call costs nothing."""
     return cast(_Function, numba.njit(inline="always", **_OPTIONS)(function))
+
+
+def lean_kernel(*, also_from: object) -> Callable[[_Function], _Function]:
+    """A kernel that allocates nothing, with steps from its own file and from that of `also_from`."""
+
+    def decorate(function: _Function) -> _Function:
+        # The name keys the cache, so a change to the other file gives a fresh compilation.
+        other_file = Path(inspect.getfile(cast(type, also_from)))
+        function.__qualname__ += f"_{zlib.crc32(other_file.read_bytes()):08x}"
+        return _cached(function, _UNCOUNTED)
+
+    return decorate
+
+
+def lean_step(function: _Function) -> _Function:
+    """A step of a lean kernel. LLVM inlines it, which compiles far sooner than `inlined` does."""
+    options = {**_UNCOUNTED, "forceinline": True, "no_cpython_wrapper": True}
+    return cast(_Function, numba.njit(**options)(function))
+
+
+def _cached(function: _Function, options: dict[str, Any]) -> _Function:
+    try:
+        return cast(_Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # no folder can be written, so every process compiles anew
+        return cast(_Function, numba.njit(**options)(function))

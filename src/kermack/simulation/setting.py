@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 from kermack import checks
 from kermack.arrays import Integers
@@ -13,6 +14,8 @@ from kermack.model.mixing import Initial, Mixing, mixing_of
 from kermack.model.vaccination import PopulationLike
 
 Progress = Callable[[int, int], object]  # called with the work done and the most there can be
+
+MOST_GENERATIONS = 2**16 - 1  # a pending contact keeps its generation in two bytes
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -28,12 +31,12 @@ class Setting:
     max_cases: int | None = None  # the run stops at this total, initial cases included
     generations: int | None = None  # this generation infects nobody; initial cases are number 0
 
-    @property
+    @cached_property
     def size(self) -> int:
         assert self.mixing.size is not None
         return self.mixing.size
 
-    @property
+    @cached_property
     def most_cases(self) -> int:
         return min(self.size, self.max_cases or self.size)
 
@@ -60,6 +63,11 @@ def setting_of(
         )
     if generations is not None:
         generations = checks.whole("generations", generations, minimum=0)
+        if generations > MOST_GENERATIONS:
+            raise InputError(
+                f"generations must be at most {MOST_GENERATIONS:,}, got {generations:,}. "
+                "Leave it out for no limit."
+            )
     return Setting(
         disease=disease,
         mixing=mixing,

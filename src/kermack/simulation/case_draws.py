@@ -1,0 +1,47 @@
+"""What each new case is like, drawn in blocks so that every distribution runs at NumPy's speed."""
+
+import numpy as np
+
+from kermack.arrays import Floats
+from kermack.model.controls import Isolation
+from kermack.simulation.setting import Setting
+
+
+def draw_cases(
+    setting: Setting, rng: np.random.Generator, size: int
+) -> tuple[Floats, Floats, Floats]:
+    """Total infectivities, latent periods, and how long each transmits.
+
+    With a generation time there is no latency, the span ends only at isolation, and the contacts
+    that would come after it have yet to be taken off.
+    """
+    disease, isolation = setting.disease, setting.plan.isolation
+    if (periods := disease._periods) is None:
+        latents, spans, weights = np.zeros(size), np.full(size, np.inf), np.ones(size)
+    else:
+        latents, spans = (np.require(x, float, "CW") for x in periods._draw(rng, size))
+    if isolation is not None:
+        spans = _cut_short(spans, isolation, rng)
+    if periods is not None:
+        weights = spans * (1 / periods.infectious.mean)
+    if (rate := disease._contact_rate) is not None:
+        weights *= rate._draw(rng, size) / rate.mean
+    return weights, latents, spans
+
+
+def draw_weights(setting: Setting, rng: np.random.Generator, size: int) -> Floats:
+    """Total infectivities after isolation, relative to the average case without it."""
+    disease = setting.disease
+    if setting.plan.isolation is None:
+        return disease._total_infectivity.draw(rng, size)
+    weights, _, spans = draw_cases(setting, rng, size)
+    if disease._periods is None:
+        isolated = np.flatnonzero(spans < np.inf)
+        delays, which = np.unique(spans[isolated], return_inverse=True)
+        weights[isolated] *= disease.generation_time.cdf(delays)[which]
+    return weights
+
+
+def _cut_short(spans: Floats, isolation: Isolation, rng: np.random.Generator) -> Floats:
+    found = rng.random(spans.size) < isolation.share
+    return np.where(found, np.minimum(spans, isolation.delay._draw(rng, spans.size)), spans)

@@ -1,0 +1,274 @@
+"""The contacts that are yet to happen, earliest first: a calendar queue.
+
+Time is cut into buckets, which form a ring. A bucket is a list of chunks in one pool, and is sorted
+only when its turn comes. A heap takes what the ring cannot: contacts that land in the current
+bucket, those beyond the ring's horizon, and buckets that are crowded with ties.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kermack.simulation.compiled import lean_step
+from kermack.simulation.memory import CONTACT_BYTES, enlarged
+
+Records = NDArray[Any]
+Record = Any
+
+CONTACT = np.dtype(
+    [("time", "f8"), ("ticket", "f8"), ("source", "i4"), ("generation", "u2"), ("stratum", "u2")],
+    align=True,
+)
+assert CONTACT.itemsize == CONTACT_BYTES
+_CALENDAR = np.dtype(
+    [
+        ("origin", "f8"),  # the time at which bucket 0 begins
+        ("per_day", "f8"),  # buckets
+        ("bucket", "i8"),  # the current one
+        ("filed", "i8"),  # contacts in the ring
+        ("heaped", "i8"),
+        ("loaded", "i8"),  # contacts in `current`
+        ("cursor", "i8"),  # how many of them have been taken
+        ("free", "i8"),  # the last chunk to be given back, or -1
+        ("unused", "i8"),  # chunks from this one on have never held anything
+        ("wanted", "i8"),  # the size of a bucket that could not be loaded
+    ],
+    align=True,
+)
+_CHUNK_BITS = 5
+_CHUNK = 1 << _CHUNK_BITS
+_CROWDED = 48  # more in one bin than an insertion sort should be given
+_HORIZON = 16  # in units of the disease's time scale
+
+IN_CURRENT, IN_HEAP, EMPTY, NEEDS_ROOM = range(4)
+
+
+class Queue(NamedTuple):
+    calendar: Records  # one record
+    tails: NDArray[np.int64]  # by bucket, the place in `pool` after its last contact, or 0
+    links: NDArray[np.int64]  # by chunk, the one before it in its bucket or in the free list, or -1
+    pool: Records
+    current: Records  # the current bucket, sorted
+    bins: NDArray[np.uint32]
+    heap: Records  # from index 1; index 0 holds the contact that is on its way in or out
+
+
+def new_queue(time_scale: float, most_cases: int) -> Queue:
+    # Narrow buckets keep sorting within the cache, but a small run would spend its time on empties.
+    per_scale = 2 ** int(np.clip(most_cases.bit_length() // 2 - 2, 1, 8))
+    calendar = np.zeros(1, _CALENDAR)
+    calendar["per_day"], calendar["free"] = per_scale / time_scale, -1
+    chunks = 8 * per_scale
+    return Queue(
+        calendar=calendar,
+        tails=np.zeros(_HORIZON * per_scale, np.int64),
+        links=np.empty(chunks, np.int64),
+        pool=np.empty(chunks * _CHUNK, CONTACT),
+        current=np.empty(256, CONTACT),
+        bins=np.empty(2 * 256 + 1, np.uint32),
+        heap=np.empty(1024, CONTACT),
+    )
+
+
+def with_room(queue: Queue) -> Queue:
+    """The same queue, with more space in whichever part has run out."""
+    calendar = queue.calendar[0]
+    wanted, heaped = int(calendar["wanted"]), int(calendar["heaped"])
+    if calendar["free"] < 0 and calendar["unused"] == queue.links.size:
+        pool = enlarged(queue.pool, queue.pool.size + _CHUNK, multiple_of=_CHUNK)
+        queue = queue._replace(pool=pool, links=np.resize(queue.links, pool.size // _CHUNK))
+    if wanted > queue.current.size:
+        current = enlarged(queue.current, wanted)
+        queue = queue._replace(current=current, bins=np.empty(2 * current.size + 1, np.uint32))
+    if heaped + wanted + 1 >= queue.heap.size:
+        queue = queue._replace(heap=enlarged(queue.heap, heaped + wanted + 2))
+    calendar["wanted"] = 0
+    return queue
+
+
+@lean_step
+def clear(queue: Queue) -> None:
+    calendar = queue.calendar[0]
+    if calendar.filed:
+        for slot in range(queue.tails.size):
+            queue.tails[slot] = 0
+    calendar.origin = 0.0
+    calendar.bucket = calendar.filed = calendar.heaped = calendar.loaded = calendar.cursor = 0
+    calendar.unused = 0
+    calendar.free = -1
+
+
+@lean_step
+def is_full(queue: Queue) -> bool:
+    calendar = queue.calendar[0]
+    no_chunk = calendar.unused == queue.links.size and calendar.free < 0
+    return bool(no_chunk or calendar.heaped + 1 >= queue.heap.size)
+
+
+@lean_step
+def push(
+    queue: Queue, time: float, ticket: float, source: int, generation: int, stratum: int
+) -> None:
+    calendar = queue.calendar[0]
+    position = (time - calendar.origin) * calendar.per_day
+    in_ring = calendar.bucket + 1 <= position < calendar.bucket + queue.tails.size
+    contact = queue.heap[0]
+    if in_ring:
+        slot = np.uint64(int(position) & (queue.tails.size - 1))
+        place = queue.tails[slot]
+        if place & (_CHUNK - 1) == 0:
+            chunk = calendar.free
+            if chunk >= 0:
+                calendar.free = queue.links[chunk]
+            else:
+                chunk = calendar.unused
+                calendar.unused += 1
+            queue.links[chunk] = (place - 1) >> _CHUNK_BITS
+            place = chunk << _CHUNK_BITS
+        queue.tails[slot] = place + 1
+        calendar.filed += 1
+        contact = queue.pool[np.uint64(place)]
+    contact.time = time
+    contact.ticket = ticket
+    contact.source = source
+    contact.generation = generation
+    contact.stratum = stratum
+    if not in_ring:
+        _heap_add(queue.heap, calendar, contact)
+
+
+@lean_step
+def locate_earliest(queue: Queue) -> int:
+    """Where the earliest contact is, after loading buckets as needed."""
+    calendar = queue.calendar[0]
+    while calendar.cursor == calendar.loaded:
+        if calendar.filed == 0:
+            if calendar.heaped == 0:
+                return EMPTY
+            calendar.origin = queue.heap[1].time  # leap over a silence, however long
+            calendar.bucket = 0
+            return IN_HEAP
+        if calendar.heaped:
+            position = (queue.heap[1].time - calendar.origin) * calendar.per_day
+            if position < calendar.bucket + 1:
+                return IN_HEAP
+        slot = (calendar.bucket + 1) & (queue.tails.size - 1)
+        if queue.tails[slot] and not _load(queue, slot):
+            return NEEDS_ROOM
+        calendar.bucket += 1
+    if calendar.heaped and _precedes(queue.heap[1], queue.current[np.uint64(calendar.cursor)]):
+        return IN_HEAP
+    return IN_CURRENT
+
+
+@lean_step
+def take(queue: Queue, where: int) -> Record:
+    """Remove the earliest contact. It is valid until the queue is next used."""
+    calendar = queue.calendar[0]
+    if where == IN_CURRENT:
+        calendar.cursor += 1
+        return queue.current[np.uint64(calendar.cursor - 1)]
+    heap, size = queue.heap, calendar.heaped - 1
+    heap[0] = heap[1]
+    last = heap[size + 1]
+    child = 2
+    while child <= size:
+        if child < size and _precedes(heap[child + 1], heap[child]):
+            child += 1
+        if not _precedes(heap[child], last):
+            break
+        heap[child >> 1] = heap[child]
+        child *= 2
+    heap[child >> 1] = last
+    calendar.heaped = size
+    return heap[0]
+
+
+@lean_step
+def _precedes(first: Record, second: Record) -> bool:
+    if first.time != second.time:
+        return bool(first.time < second.time)
+    # Ties go in random order, or earlier cases would win every contested infection. The ticket's
+    # scrambled bits serve as a lot that tells nothing of its size.
+    scramble = np.uint64(0x9E3779B97F4A7C15)
+    first_lot = np.float64(first.ticket).view(np.uint64) * scramble
+    return bool(first_lot < np.float64(second.ticket).view(np.uint64) * scramble)
+
+
+@lean_step
+def _heap_add(heap: Records, calendar: Record, contact: Record) -> None:
+    calendar.heaped += 1
+    place = calendar.heaped
+    while place > 1 and _precedes(contact, heap[place >> 1]):
+        heap[place] = heap[place >> 1]
+        place >>= 1
+    heap[place] = contact
+
+
+@lean_step
+def _load(queue: Queue, slot: int) -> bool:
+    """Sort the next bucket into `current` and free its chunks, if there is room."""
+    calendar, pool, links, bins = queue.calendar[0], queue.pool, queue.links, queue.bins
+    current, tail = queue.current, queue.tails[slot]
+    newest = oldest = (tail - 1) >> _CHUNK_BITS
+    size = tail - (newest << _CHUNK_BITS)
+    while links[oldest] >= 0:
+        oldest = links[oldest]
+        size += _CHUNK
+    if size > current.size or calendar.heaped + size + 1 >= queue.heap.size:
+        calendar.wanted = size
+        return False
+
+    # A counting sort into twice as many bins as contacts leaves very few out of order.
+    origin, per_day, start, count = calendar.origin, calendar.per_day, calendar.bucket + 1, 2 * size
+    for index in range(count + 1):
+        bins[index] = 0
+    chunk = newest
+    end = tail
+    while chunk >= 0:
+        for place in range(chunk << _CHUNK_BITS, end):
+            time = pool[np.uint64(place)].time
+            bins[np.uint32(((time - origin) * per_day - start) * count)] += 1
+        chunk = links[chunk]
+        end = (chunk + 1) << _CHUNK_BITS
+    running = fullest = 0
+    for index in range(count + 1):
+        held = np.int64(bins[index])
+        bins[index] = running
+        running += held
+        fullest = max(fullest, held)
+    chunk = newest
+    end = tail
+    while chunk >= 0:
+        for place in range(chunk << _CHUNK_BITS, end):
+            contact = pool[np.uint64(place)]
+            into = np.uint32(((contact.time - origin) * per_day - start) * count)
+            current[bins[into]] = contact
+            bins[into] += 1
+        chunk = links[chunk]
+        end = (chunk + 1) << _CHUNK_BITS
+
+    links[oldest] = calendar.free
+    calendar.free = newest
+    queue.tails[slot] = calendar.cursor = calendar.loaded = 0
+    calendar.filed -= size
+    if fullest > _CROWDED:
+        for index in range(size):
+            _heap_add(queue.heap, calendar, current[index])
+    else:
+        _insertion_sort(current, size, queue.heap)
+        calendar.loaded = size
+    return True
+
+
+@lean_step
+def _insertion_sort(contacts: Records, size: int, scratch: Records) -> None:
+    for index in range(1, size):
+        if contacts[np.uint64(index)].time <= contacts[np.uint64(index - 1)].time:
+            scratch[0] = contacts[index]
+            place = index
+            while place > 0 and _precedes(scratch[0], contacts[place - 1]):
+                contacts[place] = contacts[place - 1]
+                place -= 1
+            contacts[place] = scratch[0]

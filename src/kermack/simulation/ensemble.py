@@ -1,0 +1,181 @@
+"""Many simulated outbreaks of one setting."""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kermack import checks
+from kermack.arrays import Floats, Integers, read_only
+from kermack.errors import InputError
+from kermack.results import plain
+from kermack.simulation.block import STOPS
+from kermack.simulation.major_share import MajorShare, default_threshold, share_of
+from kermack.simulation.outbreak import Outbreak
+from kermack.simulation.simulate import line_list_of_run
+from kermack.simulation.simulated import Simulated
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_NO_CLEAR_GAP = 0.03  # the share of runs near the threshold
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Ensemble(Simulated):
+    """What `simulate_many` returns. Its arrays have one row a run.
+
+    Attributes:
+        first_run: The number of the first run under this seed.
+        totals_by_group: The number ever infected, by run and by each of `group_names`.
+        curves: New infections by run and day, with the initial cases on day 0, or None unless
+            `curves=True`. It holds 0 after a run has stopped, also where `max_cases` stopped it.
+    """
+
+    first_run: int
+    totals_by_group: Integers
+    curves: Integers | None
+    _stops: NDArray[np.int8]
+    _timed: bool
+
+    def __post_init__(self) -> None:
+        read_only(self.totals_by_group)
+        if self.curves is not None:
+            read_only(self.curves)
+
+    @property
+    def runs(self) -> int:
+        """The number of runs."""
+        return self._stops.size
+
+    @cached_property
+    def totals(self) -> Integers:
+        """The number ever infected in each run, with the initial cases."""
+        return read_only(self.totals_by_group.sum(axis=1))
+
+    @property
+    def final_sizes(self) -> Floats:
+        """`totals` as shares of the population."""
+        return self.totals / self.size
+
+    @property
+    def stopped(self) -> NDArray[np.str_]:
+        """Why each run stopped: "ended" by itself, or cut short by "until" or "max_cases"."""
+        return np.array(STOPS)[self._stops]
+
+    @cached_property
+    def major_threshold(self) -> int:
+        """The total from which an outbreak counts as major.
+
+        With m others who are not immune, it is the initial cases and m ** (2/3) more, or ten more
+        for each initial case if that is larger, but at most m / 3 more and at most `max_cases`.
+        """
+        return default_threshold(self._setting)
+
+    @property
+    def is_major(self) -> NDArray[np.bool_]:
+        """Whether each run reached `major_threshold`."""
+        return self.totals >= self.major_threshold
+
+    def major_share(self, *, threshold: int | None = None, level: float = 0.95) -> MajorShare:
+        """The share of runs that reached `threshold` cases, or else `major_threshold`."""
+        total = self.major_threshold if threshold is None else checks.whole("threshold", threshold)
+        if self.max_cases is not None and total > self.max_cases:
+            raise InputError(
+                f"threshold={total} is above max_cases={self.max_cases}, where the runs stopped. "
+                "Lower it, or simulate further."
+            )
+        count = int(np.count_nonzero(self.totals >= total))
+        return share_of(count, self.runs, threshold=total, level=checks.level(level))
+
+    def outbreak(self, run: int) -> Outbreak:
+        """The run in row `run` again, with its whole line list. It needs `curves=True`."""
+        if (run := checks.whole("run", run, minimum=0)) >= self.runs:
+            raise InputError(f"run must be below {self.runs:,}, the number of runs; got {run:,}.")
+        if not self._timed:
+            raise InputError(
+                "These totals were drawn a generation at a time, so their runs have no line list. "
+                f"Simulate with curves=True, or repeat this total alone with seed={self.seed}, "
+                f"first_run={self.first_run + run} and runs=1."
+            )
+        cases = line_list_of_run(self._setting, self.seed, self.first_run + run, None)
+        return Outbreak(
+            population=self.population,
+            seed=self.seed,
+            run=self.first_run + run,
+            _setting=self._setting,
+            _cases=cases,
+        )
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:  # type: ignore[override]
+        """Doubts about the population, about runs that were cut short and about the threshold."""
+        notes, threshold = list(self._setting.mixing.notes), self.major_threshold
+        for reason, limit in (("until", self.until), ("max_cases", self.max_cases)):
+            if count := np.count_nonzero(self._stops == STOPS.index(reason)):
+                notes.append(
+                    f"{count:,} of {self.runs:,} runs were cut short by {reason}={limit:.10g}, so "
+                    "their totals are not final sizes."
+                )
+        has_ended = self._stops == STOPS.index("ended")
+        if undecided := np.count_nonzero(~has_ended & ~self.is_major):
+            notes.append(
+                f"{undecided:,} runs were still going below {threshold:,} cases. They count as "
+                "minor, so the share of major outbreaks may be too low. Raise until=."
+            )
+        further = (self.totals[has_ended] - self.initial) / max(threshold - self.initial, 1)
+        near = np.count_nonzero((further > 2 / 3) & (further < 3 / 2))
+        if near > max(1, _NO_CLEAR_GAP * self.runs):
+            notes.append(
+                f"{near:,} runs ended near the threshold of {threshold:,} cases, so minor and major "
+                "outbreaks are not clearly apart. Go by the spread of the totals."
+            )
+        return tuple(notes)
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row a run. With groups, each has a column such as `total_children`."""
+        import pandas as pd
+
+        by_group = self._by_name(self.totals_by_group.T) or {}
+        return pd.DataFrame(
+            {
+                "run": self.first_run + np.arange(self.runs),
+                "total": self.totals,
+                "final_size": self.final_sizes,
+                "major": self.is_major,
+                "stopped": self.stopped,
+                **{f"total_{name}": totals for name, totals in by_group.items()},
+            }
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """A summary, with every run's total and any curves."""
+        major = self.final_sizes[self.is_major]
+        counts = np.bincount(self._stops, minlength=len(STOPS))
+        summary = {
+            **self._provenance(),
+            "runs": self.runs,
+            "first_run": self.first_run,
+            "major_share": {**dataclasses.asdict(self.major_share()), "status": "ok"},
+            "mean_total": self.totals.mean(),
+            "mean_major_final_size": major.mean() if major.size else None,
+            "stopped": dict(zip(STOPS, counts, strict=True)),
+            "totals": self.totals,
+            "totals_by_group": self._by_name(self.totals_by_group.T),
+            "curves": self.curves,
+            "assumptions": self.assumptions,
+            "notes": self.notes,
+        }
+        return dict(plain(summary))
+
+    def __repr__(self) -> str:
+        return (
+            f"Ensemble({self.runs:,} runs among {self.size:,} people; "
+            f"{np.count_nonzero(self.is_major):,} reached {self.major_threshold:,} cases; "
+            f"seed={self.seed})"
+        )

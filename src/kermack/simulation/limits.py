@@ -1,0 +1,148 @@
+"""Refusing, early and with the way out, what would exhaust memory or never finish."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from kermack.errors import InputError
+from kermack.seeds import stream
+from kermack.simulation.block import summed_shape
+from kermack.simulation.case_draws import draw_weights
+from kermack.simulation.memory import CONTACT_BYTES, TRIFLE_BYTES, in_gigabytes, spare_bytes
+from kermack.simulation.setting import Setting
+from kermack.simulation.strata import Strata
+
+MOST_ROWS = 2**31 - 1  # infectors are 32-bit indices
+MOST_STRATA = 2**16
+MOST_CONTACTS_OF_A_CASE = 1e8
+MOST_DAYS = 1_000_000
+
+_MOST_DRAWS = 1e11  # about an hour's work, for one run
+_MOST_GENERATIONS = 400
+_QUEUE_SLACK = 1.5  # a growing queue holds its old and its new array
+_FOR_TOTALS = "For totals alone, use simulate_many without curves, a time limit or changes by day."
+_CUT_SHORT = "Lower population=, or cut the run short with max_cases= or until=."
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Outlook:
+    cases: float
+    pending: float  # the most contacts in the queue at once
+
+
+def bytes_per_case(setting: Setting) -> int:
+    times = 1 if setting.disease._periods is None else 3
+    return 8 * times + 4 + (2 if len(setting.mixing.names) > 1 else 0)
+
+
+def highest_factor(setting: Setting) -> float:
+    return max([1.0, *(change.factor for change in setting.plan.changes)])
+
+
+def check_timed(setting: Setting, strata: Strata, *, line_list: bool, at_once: int = 1) -> None:
+    """Refuse runs in continuous time that could not be finished if they took off."""
+    each = (bytes_per_case(setting) if line_list else 0) + 24 * bool(setting.mixing.activity)
+    contacts = float((strata.hazards @ strata.sizes).max()) * highest_factor(setting)
+    if not contacts <= MOST_CONTACTS_OF_A_CASE:
+        raise too_many_contacts(contacts)
+    if setting.most_cases * (each + contacts * CONTACT_BYTES) * at_once < 4 * TRIFLE_BYTES:
+        return
+    outlook = _outlook(setting, strata)
+    queue = outlook.pending * CONTACT_BYTES * _QUEUE_SLACK
+    needed = outlook.cases * each + queue
+    if needed * at_once > 4 * TRIFLE_BYTES and needed * at_once > (spare := spare_bytes()):
+        what = "line list" if outlook.cases * each > queue else "pending contacts"
+        way_out = _CUT_SHORT if contacts < 100 else "Check R0, or set max_cases=."
+        if needed < spare:
+            way_out = f"That is for each of {at_once} workers: lower workers=."
+        raise InputError(
+            f"With population={setting.size:,} and R0={setting.disease.R0:g}, an outbreak that "
+            f"takes off has about {outlook.cases:.2g} cases. Its {what} would need "
+            f"{in_gigabytes(needed)} of memory, and {in_gigabytes(spare)} is free. {way_out} "
+            + _FOR_TOTALS
+        )
+    if line_list and outlook.cases > MOST_ROWS:
+        raise out_of_memory(MOST_ROWS)
+    if outlook.cases * max(contacts, 1) > _MOST_DRAWS:
+        raise InputError(
+            f"One outbreak would make about {outlook.cases * contacts:.1g} contacts, which would "
+            f"take hours. Check R0 and any factor=. {_CUT_SHORT} {_FOR_TOTALS}"
+        )
+
+
+def check_totals(setting: Setting, strata: Strata) -> None:
+    """Refuse totals that need a draw for each of too many cases."""
+    if summed_shape(setting) is not None or setting.most_cases <= _MOST_DRAWS:
+        return
+    if (cases := _outlook(setting, strata).cases) > _MOST_DRAWS:
+        raise InputError(
+            f"With population={setting.size:,}, an outbreak that takes off has about {cases:.2g} "
+            "cases, and drawing each one's infectivity would take hours. Lower population= or set "
+            "max_cases=. Any size is quick with a gamma or fixed infectious period and no isolation."
+        )
+
+
+def check_table(runs: int, columns: int, what: str, way_out: str) -> None:
+    needed = 8 * runs * columns
+    if needed > TRIFLE_BYTES and needed > (spare := spare_bytes()):
+        raise InputError(
+            f"The {what} of {runs:,} runs would need {in_gigabytes(needed)} of memory, and "
+            f"{in_gigabytes(spare)} is free. {way_out}"
+        )
+
+
+def check_days(day: float, *, step: float = 1.0) -> None:
+    if not day / step < MOST_DAYS:
+        raise InputError(
+            f"The outbreak reaches day {day:.3g}, and a curve holds at most {MOST_DAYS:,} periods "
+            f"of {step:g} day(s). Set until=, or check that the periods are in days and their "
+            "tails not too heavy. One outbreak's curve also takes a longer step=."
+        )
+
+
+def too_many_contacts(contacts: float) -> InputError:
+    return InputError(
+        f"One case would make about {contacts:.2g} contacts, and at most "
+        f"{MOST_CONTACTS_OF_A_CASE:.0e} can be followed in time. Check R0 and any factor=, or give "
+        f"the infectivity and the infectious period a lighter tail. {_FOR_TOTALS}"
+    )
+
+
+def out_of_memory(cases: int) -> InputError:
+    return InputError(f"The run does not fit in memory after {cases:,} cases. {_CUT_SHORT}")
+
+
+def _outlook(setting: Setting, strata: Strata) -> _Outlook:
+    """A rough course of a major outbreak, in average generations. It errs on the small side."""
+    levels, shares, square = np.ones(1), np.ones(1), 1.0
+    if (activity := setting.mixing.activity) is not None:
+        (levels, shares), square = activity._nodes, activity.moment(2)
+    hazards = strata.hazards / square
+    if setting.plan.isolation is not None:
+        whole = setting.disease._total_infectivity.draw(stream(0), 4_000).mean()
+        hazards = hazards * min(draw_weights(setting, stream(0), 4_000).mean() / whole, 1.0)
+    mean_time = _mean_generation_time(setting)
+    steps = min(_MOST_GENERATIONS, math.inf if setting.generations is None else setting.generations)
+    steps = min(steps, setting.until / mean_time) if setting.until < math.inf else steps
+    factors = setting.plan.factor_at(np.arange(1, int(steps) + 1) * min(mean_time, 1e300))
+
+    everyone = np.outer(strata.sizes, shares)
+    new = everyone * setting.initial / setting.size
+    susceptible, cases, pending = everyone - new, float(setting.initial), 0.0
+    for factor in factors:
+        exposure = np.outer(strata.by_group(new @ levels) @ hazards * factor, levels)
+        pending = max(pending, float((susceptible * exposure).sum()) / 2)
+        new = susceptible * -np.expm1(-exposure)
+        count = float(new.sum())
+        if count < 1e-3 or cases >= setting.most_cases:
+            break
+        susceptible -= new
+        new *= min(1.0, (setting.most_cases - cases) / count)
+        cases = min(cases + count, setting.most_cases)
+    return _Outlook(cases=cases, pending=pending)
+
+
+def _mean_generation_time(setting: Setting) -> float:
+    has_dates = setting.until < math.inf or setting.plan.changes
+    return setting.disease.generation_time.mean if has_dates else 1.0

@@ -1,0 +1,202 @@
+"""One simulated outbreak, case by case."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from kermack import checks
+from kermack.arrays import Floats, Integers, read_only
+from kermack.errors import InputError
+from kermack.results import plain
+from kermack.simulation import limits
+from kermack.simulation.line_list import LineList, Stop
+from kermack.simulation.simulated import Simulated
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Outbreak(Simulated):
+    """What `simulate` returns. Its arrays have one entry a case, in order of infection.
+
+    Attributes:
+        run: Its number among the runs of this seed: 0 unless it came from `Ensemble.outbreak`.
+    """
+
+    run: int = 0
+    _cases: LineList
+
+    def __post_init__(self) -> None:
+        for column in vars(self._cases).values():
+            if isinstance(column, np.ndarray):
+                read_only(column)
+
+    @property
+    def total(self) -> int:
+        """The number ever infected, with the initial cases."""
+        return self.infection_times.size
+
+    @property
+    def final_size(self) -> float:
+        """`total` as a share of the population."""
+        return self.total / self.size
+
+    @property
+    def stopped(self) -> Stop:
+        """Why the run stopped: "ended" by itself, or cut short by "until" or "max_cases"."""
+        return self._cases.stopped
+
+    @property
+    def infection_times(self) -> Floats:
+        """Days from the start, ascending. The initial cases come first, at 0."""
+        return self._cases.infection_times
+
+    @property
+    def infectors(self) -> Integers:
+        """The index of the case that infected each, or -1 for an initial case."""
+        return self._cases.infectors
+
+    @property
+    def infectious_times(self) -> Floats:
+        """When each case became infectious. It needs a disease with periods."""
+        self.disease._require_periods("The time of becoming infectious")
+        assert self._cases.infectious_times is not None
+        return self._cases.infectious_times
+
+    @property
+    def removal_times(self) -> Floats:
+        """When each recovered or was isolated, even after the run stopped. It needs periods."""
+        self.disease._require_periods("The time of removal")
+        assert self._cases.removal_times is not None
+        return self._cases.removal_times
+
+    @property
+    def groups(self) -> Integers:
+        """Each case's group, as an index into `group_names`."""
+        groups = self._cases.groups
+        return np.broadcast_to(np.uint16(0), self.total) if groups is None else groups
+
+    @property
+    def places(self) -> Integers:
+        """In a `City`, the place where each case was infected."""
+        if self._cases.places is None:
+            raise InputError("Only a City has places. Simulate with population=City(...).")
+        return self._cases.places
+
+    @cached_property
+    def generations(self) -> Integers:
+        """The number of infections between each case and an initial case, whose own is 0."""
+        # Every pass doubles the distance to the ancestor that a case points at.
+        is_later = self.infectors >= 0
+        depth = is_later.astype(np.int32)
+        ancestors = np.where(is_later, self.infectors, 0)
+        while (further := depth[ancestors]).any():
+            depth += further
+            ancestors = ancestors[ancestors]
+        return read_only(depth)
+
+    @cached_property
+    def offspring(self) -> Integers:
+        """How many people each case infected before the run stopped."""
+        return read_only(np.bincount(self.infectors[self.infectors >= 0], minlength=self.total))
+
+    @property
+    def generation_intervals(self) -> Floats:
+        """For every case but the initial ones, the days since its infector's infection."""
+        later = self.infectors >= 0
+        return self.infection_times[later] - self.infection_times[self.infectors[later]]
+
+    @property
+    def totals_by_group(self) -> Integers:
+        """The number ever infected in each of `group_names`."""
+        if self._cases.groups is None:
+            return np.array([self.total])
+        return np.bincount(self._cases.groups, minlength=len(self.group_names))
+
+    def incidence(self, *, step: float = 1.0, by_group: bool = False) -> Integers:
+        """New infections on day 0, 1, 2, ..., with the initial cases on day 0.
+
+        It runs to the last infection, or to `until` if that cut the run short.
+
+        Args:
+            step: The days in each period, such as 7 for weekly counts.
+            by_group: Give a table of periods by groups.
+        """
+        edges = self._edges(checks.positive("step", step), self.infection_times[-1])
+        if not by_group:
+            return np.diff(np.searchsorted(self.infection_times, edges))
+        times = (self.infection_times[self.groups == g] for g in range(len(self.group_names)))
+        return np.column_stack([np.diff(np.searchsorted(each, edges)) for each in times])
+
+    def prevalence(self, *, step: float = 1.0) -> Integers:
+        """The number infectious at time 0, `step`, 2 `step`, ... It needs a disease with periods.
+
+        It runs until all are removed, or as far as the run went if that was cut short.
+        """
+        starts, ends = np.sort(self.infectious_times), np.sort(self.removal_times)
+        last = ends[-1] if self.stopped == "ended" else self.infection_times[-1]
+        times = self._edges(checks.positive("step", step), last)
+        times = times if self.stopped == "ended" else times[:-1]
+        return np.searchsorted(starts, times, "right") - np.searchsorted(ends, times, "right")
+
+    def _edges(self, step: float, last: float) -> Floats:
+        end = math.nextafter(self.until or 0, 0) if self.stopped == "until" else last
+        limits.check_days(end, step=step)
+        edges = np.arange(int(end / step) + 3) * step
+        return edges[: np.searchsorted(edges, end, "right") + 1]
+
+    @property
+    def notes(self) -> tuple[str, ...]:  # type: ignore[override]
+        """Doubts about the population, and whether the run was cut short."""
+        notes = self._setting.mixing.notes
+        if self.stopped == "ended":
+            return notes
+        limit = f"until={self.until:g}" if self.stopped == "until" else f"max_cases={self.total}"
+        return (*notes, f"The run was cut short by {limit}, so its total is not a final size.")
+
+    def to_frame(self) -> pd.DataFrame:
+        """The line list. Columns that the disease or the population lacks are left out."""
+        import pandas as pd
+
+        cases = self._cases
+        columns: dict[str, Any] = {
+            "case": np.arange(self.total),
+            "infector": cases.infectors,
+            "generation": self.generations,
+            "infection_time": cases.infection_times,
+            "infectious_time": cases.infectious_times,
+            "removal_time": cases.removal_times,
+            "place": cases.places,
+        }
+        if cases.groups is not None:
+            columns["group"] = pd.Categorical.from_codes(cases.groups, pd.Index(self.group_names))
+        return pd.DataFrame({name: x for name, x in columns.items() if x is not None})
+
+    def to_dict(self) -> dict[str, Any]:
+        """A summary with the daily curve, if that is not too long. `to_frame` has the cases."""
+        end = self.until if self.stopped == "until" else self.infection_times[-1]
+        summary = {
+            **self._provenance(),
+            "run": self.run,
+            "total": self.total,
+            "final_size": self.final_size,
+            "totals_by_group": self._by_name(self.totals_by_group),
+            "stopped": self.stopped,
+            "last_infection_time": self.infection_times[-1],
+            "incidence": self.incidence() if (end or 0) < limits.MOST_DAYS else None,
+            "assumptions": self.assumptions,
+            "notes": self.notes,
+        }
+        return dict(plain(summary))
+
+    def __repr__(self) -> str:
+        return (
+            f"Outbreak({self.total:,} of {self.size:,} infected, the last on day "
+            f"{self.infection_times[-1]:.4g}; stopped={self.stopped!r}, seed={self.seed})"
+        )

@@ -1,0 +1,76 @@
+"""One outbreak, simulated exactly in continuous time."""
+
+from collections.abc import Iterable
+
+from kermack.model.controls import Control
+from kermack.model.disease import Disease
+from kermack.model.mixing import Initial
+from kermack.model.vaccination import PopulationLike
+from kermack.seeds import resolve_seed, stream
+from kermack.simulation import limits
+from kermack.simulation.block import runs_per_block
+from kermack.simulation.line_list import LineList
+from kermack.simulation.outbreak import Outbreak
+from kermack.simulation.setting import Progress, Setting, setting_of
+from kermack.simulation.strata import strata_of
+
+
+def simulate(
+    disease: Disease,
+    *,
+    population: PopulationLike,
+    initial: Initial = 1,
+    seed: int | None = None,
+    until: float | None = None,
+    max_cases: int | None = None,
+    controls: Iterable[Control] | Control | None = None,
+    generations: int | None = None,
+    progress: Progress | None = None,
+) -> Outbreak:
+    """Simulate one outbreak exactly, and keep every case.
+
+    Time and memory follow the number of cases, not the size of the population.
+
+    Args:
+        disease: Any disease, from its periods or from its generation time.
+        population: A number of people, a `Population`, `Groups` or `City`, vaccinated or not.
+        initial: How many are infected at time 0. With groups it may map names to counts.
+        seed: The same seed gives the same outbreak. Without one, the result records one.
+        until: Stop at this time, so that `until=30` covers days 0 to 29.
+        max_cases: Stop at this total, with the initial cases.
+        controls: An `Isolation` and any number of `TransmissionChange`.
+        generations: The last generation, which infects nobody. The initial cases are number 0.
+        progress: Called now and then with the cases so far and the most there can be.
+
+    Raises:
+        InputError: Also, and before any work, if an outbreak that took off would not fit in memory.
+    """
+    setting = setting_of(
+        disease,
+        population=population,
+        initial=initial,
+        until=until,
+        max_cases=max_cases,
+        controls=controls,
+        generations=generations,
+    )
+    seed = resolve_seed(seed)
+    cases = line_list_of_run(setting, seed, 0, progress)
+    return Outbreak(population=population, seed=seed, _setting=setting, _cases=cases)
+
+
+def line_list_of_run(setting: Setting, seed: int, run: int, progress: Progress | None) -> LineList:
+    """Run number `run` under this seed, as `simulate_many` makes it in continuous time."""
+    block, place = divmod(run, runs_per_block(setting, timed=True))
+    if setting.mixing.city is not None:
+        from kermack.simulation.city.run import run_city
+
+        return run_city(setting, stream(seed, block), progress)
+    strata = strata_of(setting)
+    limits.check_timed(setting, strata, line_list=True)
+    from kermack.simulation.timed_runs import run_line_list
+
+    cases = run_line_list(setting, strata, stream(seed, block), place, progress)
+    if progress is not None:
+        progress(setting.most_cases, setting.most_cases)
+    return cases

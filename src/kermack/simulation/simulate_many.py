@@ -1,0 +1,176 @@
+"""Many outbreaks of one setting, on every core or on a cluster."""
+
+import contextlib
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from kermack import checks
+from kermack.errors import InputError
+from kermack.model.controls import Control
+from kermack.model.disease import Disease
+from kermack.model.mixing import Initial
+from kermack.model.vaccination import PopulationLike
+from kermack.seeds import resolve_seed, stream
+from kermack.simulation import limits
+from kermack.simulation.block import STOPS, Block, needs_time, runs_per_block
+from kermack.simulation.ensemble import Ensemble
+from kermack.simulation.parallel import ExecutorLike, ordered_map, worker_count
+from kermack.simulation.setting import Progress, Setting, setting_of
+from kermack.simulation.simulate import line_list_of_run
+from kermack.simulation.strata import Counts, Strata, strata_of
+
+
+def simulate_many(
+    disease: Disease,
+    *,
+    population: PopulationLike,
+    runs: int,
+    initial: Initial = 1,
+    seed: int | None = None,
+    curves: bool = False,
+    workers: int | None = None,
+    executor: ExecutorLike | None = None,
+    until: float | None = None,
+    max_cases: int | None = None,
+    controls: Iterable[Control] | Control | None = None,
+    generations: int | None = None,
+    first_run: int = 0,
+    progress: Progress | None = None,
+) -> Ensemble:
+    """Simulate many outbreaks exactly, and keep their totals and perhaps their daily curves.
+
+    A seed gives the same runs whatever `runs`, `workers` and `executor` are. Totals alone are drawn
+    a generation at a time where that is exact, so a seed gives other runs with `curves=True`.
+    The arguments that are not listed here are those of `simulate`.
+
+    Args:
+        runs: How many outbreaks.
+        curves: Keep each run's new infections by day.
+        workers: How many threads. There is one for each core unless given.
+        executor: Any `concurrent.futures` executor or Dask client, in place of threads.
+        first_run: The number of the first run, to repeat one or to carry on from an earlier batch.
+        progress: Called now and then with the runs done and `runs`.
+    """
+    setting = setting_of(
+        disease,
+        population=population,
+        initial=initial,
+        until=until,
+        max_cases=max_cases,
+        controls=controls,
+        generations=generations,
+    )
+    runs, first_run = checks.whole("runs", runs), checks.whole("first_run", first_run, minimum=0)
+    if not isinstance(curves, bool | np.bool_):
+        raise InputError(f"curves must be True or False, got {curves!r:.80}.")
+    job = _Job(
+        setting=setting,
+        strata=strata_of(setting),
+        seed=resolve_seed(seed),
+        timed=bool(curves) or needs_time(setting),
+        curves=bool(curves),
+        end=first_run + runs,
+    )
+    numbers = range(first_run // job.per_block, math.ceil(job.end / job.per_block))
+    at_once = min(worker_count(workers, executor), numbers.stop - numbers.start)
+    if not job.timed:
+        limits.check_totals(setting, job.strata)
+    elif setting.mixing.city is None:
+        local = at_once if executor is None else 1
+        limits.check_timed(setting, job.strata, line_list=False, at_once=local)
+
+    gathered = _Gathered(setting, runs, skip=first_run % job.per_block)
+    blocks = ordered_map(job, numbers, workers=at_once, executor=executor)
+    with contextlib.closing(blocks):
+        for block in blocks:
+            gathered.add(block)
+            if progress is not None:
+                progress(gathered.done, runs)
+    return Ensemble(
+        population=population,
+        seed=job.seed,
+        first_run=first_run,
+        totals_by_group=gathered.totals,
+        curves=gathered.table_of_curves() if curves else None,
+        _setting=setting,
+        _stops=gathered.stops,
+        _timed=job.timed,
+    )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class _Job:
+    """From the number of a block to its runs. It pickles."""
+
+    setting: Setting
+    strata: Strata
+    seed: int
+    timed: bool
+    curves: bool
+    end: int  # the number after the last run's
+
+    @property
+    def per_block(self) -> int:
+        return runs_per_block(self.setting, timed=self.timed)
+
+    def __call__(self, block: int) -> Block:
+        if self.setting.mixing.city is not None:
+            return self._in_city(block)
+        runs = min(self.per_block, self.end - block * self.per_block)
+        rng = stream(self.seed, block)
+        if self.timed:
+            from kermack.simulation import timed_runs
+
+            return timed_runs.run_block(self.setting, self.strata, rng, runs, curves=self.curves)
+        from kermack.simulation import generation_runs
+
+        return generation_runs.run_block(self.setting, self.strata, rng, runs)
+
+    def _in_city(self, run: int) -> Block:
+        cases = line_list_of_run(self.setting, self.seed, run, None)
+        times = cases.infection_times
+        totals, stops = np.array([[times.size]]), np.array([STOPS.index(cases.stopped)], np.int8)
+        if not self.curves:
+            return Block(totals=totals, stops=stops)
+        limits.check_days(times[-1])
+        curve = np.bincount(times.astype(np.int64))
+        return Block(totals=totals, stops=stops, curves=curve, days=np.array([curve.size]))
+
+
+class _Gathered:
+    """The blocks so far, less the runs of the first that come before those asked for."""
+
+    def __init__(self, setting: Setting, runs: int, *, skip: int) -> None:
+        groups = len(setting.mixing.names)
+        limits.check_table(runs, groups + 2, "totals", "Lower runs=.")
+        self.totals, self.stops = np.empty((runs, groups), np.int64), np.empty(runs, np.int8)
+        self.done, self._skip, self._until = 0, skip, setting.until
+        self._curves: list[tuple[Counts, Counts]] = []
+        self._days = 0
+
+    def add(self, block: Block) -> None:
+        skip, self._skip = self._skip, 0
+        rows = slice(self.done, self.done + block.stops.size - skip)
+        self.totals[rows], self.stops[rows] = block.totals[skip:], block.stops[skip:]
+        self.done = rows.stop
+        if block.curves is None or block.days is None:
+            return
+        self._curves.append((block.curves[block.days[:skip].sum() :], block.days[skip:]))
+        is_cut = (block.stops[skip:] == STOPS.index("until")).any()
+        days = math.ceil(self._until) if is_cut else int(block.days[skip:].max())
+        if days > self._days:
+            self._days = days
+            limits.check_days(days - 1)
+            way_out = "Lower runs=, set until=, or do without curves=."
+            limits.check_table(self.stops.size, days, "daily curves", way_out)
+
+    def table_of_curves(self) -> Counts:
+        table, row = np.zeros((self.done, self._days), np.int64), 0
+        for counts, days in self._curves:
+            width = days.max()
+            table[row : row + days.size, :width][np.arange(width) < days[:, None]] = counts
+            row += days.size
+        return table

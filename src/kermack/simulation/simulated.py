@@ -1,0 +1,102 @@
+"""What every simulated result records of how it was made."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from kermack.arrays import Floats, Integers
+from kermack.model.controls import Control
+from kermack.model.disease import Disease
+from kermack.model.vaccination import PopulationLike
+from kermack.results import Result
+from kermack.simulation.setting import Setting
+from kermack.version import __version__
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Simulated(Result):
+    """The arguments of a simulation, with the seed that was drawn if none was given."""
+
+    population: PopulationLike
+    seed: int
+    _setting: Setting
+
+    @property
+    def disease(self) -> Disease:
+        """The disease that was simulated."""
+        return self._setting.disease
+
+    @property
+    def size(self) -> int:
+        """The number of people."""
+        return self._setting.size
+
+    @property
+    def initial(self) -> int:
+        """The number of initial cases."""
+        return self._setting.initial
+
+    @property
+    def until(self) -> float | None:
+        """The time limit, if there was one."""
+        return None if self._setting.until == math.inf else self._setting.until
+
+    @property
+    def max_cases(self) -> int | None:
+        """The limit on cases, if there was one."""
+        return self._setting.max_cases
+
+    @property
+    def last_generation(self) -> int | None:
+        """What was passed as `generations`."""
+        return self._setting.generations
+
+    @property
+    def controls(self) -> tuple[Control, ...]:
+        """The isolation, if any, and then the changes in transmission by day."""
+        plan = self._setting.plan
+        return (*([plan.isolation] if plan.isolation else []), *plan.changes)
+
+    @property
+    def group_names(self) -> tuple[str, ...]:
+        """The names of the groups. A population without groups has one, "all"."""
+        return self._setting.mixing.names
+
+    @property
+    def group_sizes(self) -> Integers:
+        """The number of people in each of `group_names`."""
+        return np.array(self._setting.mixing.sizes)
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """What was taken for granted because it was not stated."""
+        setting, mixing = self._setting, self._setting.mixing
+        found = list(self.disease._assumptions)
+        if len(mixing.names) > 1 and setting.initial_by_group is None:
+            found.append("Each initial case is a random person, from any group.")
+        if mixing.stratum_group.size > len(mixing.names):
+            found.append("Initial cases are among those whom no vaccine protects, if any are left.")
+        if setting.plan.isolation is not None and self.disease._periods is None:
+            found.append(
+                "With only a generation time, the delay to isolation counts from infection."
+            )
+        return tuple(found)
+
+    def _by_name(self, values: Floats | Integers) -> dict[str, Any] | None:
+        names = self.group_names
+        return dict(zip(names, values, strict=True)) if len(names) > 1 else None
+
+    def _provenance(self) -> dict[str, Any]:
+        by_group = self._setting.initial_by_group
+        inputs = {
+            "disease": self.disease,
+            "population": self.size if np.isscalar(self.population) else self.population,
+            "initial": (None if by_group is None else self._by_name(by_group)) or self.initial,
+            "until": self.until,
+            "max_cases": self.max_cases,
+            "controls": self.controls,
+            "generations": self.last_generation,
+        }
+        return {"version": __version__, "inputs": inputs, "seed": self.seed}

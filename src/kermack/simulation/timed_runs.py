@@ -1,0 +1,229 @@
+"""Runs in continuous time: feeding the event loop with random numbers and with memory."""
+
+import math
+
+import numpy as np
+
+from kermack.errors import InputError
+from kermack.simulation import event_loop as loop
+from kermack.simulation import limits
+from kermack.simulation.activity import Roster
+from kermack.simulation.block import STOPS, Block, runs_per_block
+from kermack.simulation.case_draws import draw_cases
+from kermack.simulation.contact_queue import new_queue, with_room
+from kermack.simulation.interruption import check_interrupt
+from kermack.simulation.line_list import LineList
+from kermack.simulation.memory import TRIFLE_BYTES, enlarged, spare_bytes
+from kermack.simulation.setting import Progress, Setting
+from kermack.simulation.strata import Strata, initial_cases
+
+# Blocks of draws start small, for a run that dies out, and grow as far as the cache allows.
+_FIRST_DRAWS, _MOST_DRAWS, _MOST_HITS = 256, 16_384, 262_144
+_FIRST_ROWS, _ROW_GROWTH = 8_192, 16
+_NONE = np.empty(0)
+
+
+def run_block(
+    setting: Setting, strata: Strata, rng: np.random.Generator, runs: int, *, curves: bool
+) -> Block:
+    """The first `runs` of the block that `rng` belongs to."""
+    driver = _Driver(setting, strata, rng, runs, curves=curves, line_list=False)
+    driver.finish(None)
+    return driver.block()
+
+
+def run_line_list(
+    setting: Setting, strata: Strata, rng: np.random.Generator, run: int, progress: Progress | None
+) -> LineList:
+    """The whole of one run, number `run` in the block that `rng` belongs to."""
+    driver = _Driver(setting, strata, rng, run + 1, curves=False, line_list=True)
+    driver.finish(progress)
+    return driver.line_list()
+
+
+class _Driver:
+    def __init__(
+        self,
+        setting: Setting,
+        strata: Strata,
+        rng: np.random.Generator,
+        runs: int,
+        *,
+        curves: bool,
+        line_list: bool,
+    ) -> None:
+        self.setting, self.strata, self.rng = setting, strata, rng
+        initial = initial_cases(setting, strata, rng, runs_per_block(setting, timed=True))[:runs]
+        self.roster: Roster | None = None
+        self.supplies = loop.Supplies(*[_NONE] * len(loop.Supplies._fields))
+        if (activity := setting.mixing.activity) is not None:
+            self.roster = Roster(activity, strata.sizes - initial[0], strata.hazards[0], rng)
+            self.supplies = self.supplies._replace(hits=activity._draw(rng, setting.initial))
+        self.rules = _rules(setting, strata, initial, self.roster)
+        self.queue = new_queue(_time_scale(setting), setting.most_cases)
+        self.tallies = loop.Tallies(
+            susceptible=np.tile(strata.sizes, (runs, 1)),
+            stops=np.zeros(runs, np.int8),
+            curves=np.zeros(256 * runs if curves else 0, np.int64),
+            curve_starts=np.zeros(runs + 1, np.int64),
+        )
+        self.rows = _new_rows(setting, min(setting.most_cases, _FIRST_ROWS) if line_list else 0)
+        self.states = np.zeros(1, loop.STATE)
+        self.state = state = self.states[0]
+        state["until"], state["most_cases"] = setting.until, setting.most_cases
+        state["last_generation"] = -1 if setting.generations is None else setting.generations
+        state["most_contacts"], state["initial"] = limits.MOST_CONTACTS_OF_A_CASE, setting.initial
+        state["gap"], state["tickets"] = rng.standard_exponential(), 1.0
+        self._draw_cases()
+        self._draw_contacts()
+
+    def finish(self, progress: Progress | None) -> None:
+        remedies = {
+            loop.PAUSED: lambda: None,
+            loop.CASES: self._draw_cases,
+            loop.CONTACTS: self._draw_contacts,
+            loop.HITS: self._draw_hits,
+            loop.QUEUE: self._grow_queue,
+            loop.ROWS: self._grow_rows,
+            loop.DAYS: self._grow_curves,
+        }
+        while need := loop.advance(
+            self.states, self.rules, self.supplies, self.queue, self.tallies, self.rows
+        ):
+            if need == loop.TOO_MANY_CONTACTS:
+                raise limits.too_many_contacts(self.state["length"])
+            check_interrupt()
+            try:
+                remedies[need]()
+            except MemoryError:
+                raise limits.out_of_memory(int(self.state["total"])) from None
+            if progress is not None:
+                progress(int(self.state["total"]), self.setting.most_cases)
+
+    def block(self) -> Block:
+        tallies, wanted = self.tallies, self.tallies.curves.size > 0
+        return Block(
+            totals=self.strata.by_group(self.strata.sizes - tallies.susceptible),
+            stops=self._stops(),
+            curves=tallies.curves[: tallies.curve_starts[-1]].copy() if wanted else None,
+            days=np.diff(tallies.curve_starts) if wanted else None,
+        )
+
+    def line_list(self) -> LineList:
+        for column in self.rows:
+            if column.size:
+                column.resize(int(self.state["total"]), refcheck=False)  # in place, without a copy
+        rows = self.rows
+        return LineList(
+            infection_times=rows.infection_times,
+            infectors=rows.infectors,
+            infectious_times=rows.infectious_times if rows.infectious_times.size else None,
+            removal_times=rows.removal_times if rows.removal_times.size else None,
+            groups=rows.groups if rows.groups.size else None,
+            stopped=STOPS[self._stops()[-1]],
+        )
+
+    def _stops(self) -> np.ndarray[tuple[int, ...], np.dtype[np.int8]]:
+        if self.setting.most_cases == self.setting.size:  # then nobody was left to infect
+            self.tallies.stops[self.tallies.stops == loop.MAX_CASES] = loop.ENDED
+        return self.tallies.stops
+
+    def _draw_cases(self) -> None:
+        size = _next_size(self.supplies.weights.size, _MOST_DRAWS)
+        weights, latents, spans = draw_cases(self.setting, self.rng, size)
+        self.supplies = self.supplies._replace(weights=weights, latents=latents, spans=spans)
+        self.state["next_case"] = 0
+
+    def _draw_contacts(self) -> None:
+        size = _next_size(self.supplies.gaps.size, _MOST_DRAWS)
+        disease, rng = self.setting.disease, self.rng
+        is_aimed = self.strata.sizes.size > 1 and self.roster is None
+        delays = disease.generation_time._draw(rng, size) if disease._periods is None else _NONE
+        self.supplies = self.supplies._replace(
+            gaps=rng.standard_exponential(size),
+            tickets=rng.random(size),
+            aims=rng.random(size) if is_aimed else _NONE,
+            delays=np.require(delays, float, "CW"),
+        )
+        self.state["next_contact"] = 0
+
+    def _draw_hits(self) -> None:
+        assert self.roster is not None
+        hits = self.roster.hits(_next_size(self.supplies.hits.size, _MOST_HITS))
+        self.supplies = self.supplies._replace(hits=hits)
+        self.state["next_hit"] = 0
+
+    def _grow_queue(self) -> None:
+        self.queue = with_room(self.queue)
+
+    def _grow_rows(self) -> None:
+        full, each = self.rows.infectors.size, limits.bytes_per_case(self.setting)
+        size = min(_ROW_GROWTH * full, self.setting.most_cases, limits.MOST_ROWS)
+        if _ROW_GROWTH * size >= self.setting.most_cases > size and size * each < TRIFLE_BYTES:
+            size = self.setting.most_cases  # pages that are never written cost nothing
+        if size * each > TRIFLE_BYTES:
+            size = min(size, int(spare_bytes()) // each)
+        if size < min(1.1 * full, self.setting.most_cases):
+            raise MemoryError
+        longer = _new_rows(self.setting, size)
+        for old, new in zip(self.rows, longer, strict=True):
+            new[: old.size] = old
+        self.rows = longer
+
+    def _grow_curves(self) -> None:
+        """Make room for the latest case's day, and count it there."""
+        limits.check_days(self.state["day"])
+        run, old = self.state["run"], self.tallies.curves
+        place = int(self.tallies.curve_starts[run]) + int(self.state["day"])
+        curves = enlarged(old, place + 1)
+        curves[old.size :] = 0
+        curves[place], self.tallies.curve_starts[run + 1] = 1, place + 1
+        self.tallies = self.tallies._replace(curves=curves)
+
+
+def _next_size(last: int, most: int) -> int:
+    return max(_FIRST_DRAWS, min(4 * last, most))
+
+
+def _time_scale(setting: Setting) -> float:
+    periods = setting.disease._periods
+    if periods is None:
+        return setting.disease.generation_time.mean
+    return periods.latent.mean + periods.infectious.mean
+
+
+def _new_rows(setting: Setting, size: int) -> loop.Rows:
+    with_periods = 0 if setting.disease._periods is None else size
+    return loop.Rows(
+        infection_times=np.empty(size),
+        infectors=np.empty(size, np.int32),
+        infectious_times=np.empty(with_periods),
+        removal_times=np.empty(with_periods),
+        groups=np.empty(size if len(setting.mixing.names) > 1 else 0, np.uint16),
+    )
+
+
+def _rules(
+    setting: Setting, strata: Strata, initial: np.ndarray, roster: Roster | None
+) -> loop.Rules:
+    if strata.sizes.size > limits.MOST_STRATA:
+        raise InputError(
+            f"The population has {strata.sizes.size:,} groups and vaccination states, and at most "
+            f"{limits.MOST_STRATA:,} can be simulated. Merge some groups."
+        )
+    reach = np.cumsum(strata.hazards * strata.sizes, axis=1)
+    contacts = reach[:, -1] if strata.sizes.size > 1 else strata.hazards[0]
+    if roster is not None:
+        contacts = np.array([roster.contacts])
+    # Contacts are made at the highest rate that is ever in force, and thinned to that of their day.
+    ceiling, changes = limits.highest_factor(setting), setting.plan.changes
+    factors = [1.0, *(change.factor for change in changes)] if changes else []
+    return loop.Rules(
+        sizes=strata.sizes,
+        group_of=strata.group_of,
+        contacts=contacts * ceiling,
+        aim=reach / np.where(reach[:, -1:] > 0, reach[:, -1:], 1.0),
+        change_days=np.array([0.0, *(change.day for change in changes)] if changes else []),
+        handicaps=np.array([ceiling / factor if factor else math.inf for factor in factors]),
+        initial=initial,
+    )
