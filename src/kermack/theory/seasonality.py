@@ -1,0 +1,45 @@
+"""Transmission that rises and falls with the seasons."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from kermack import checks
+from kermack.arrays import Floats
+from kermack.errors import InputError
+
+_LARGEST_AMPLITUDE = 10
+
+
+@dataclass(frozen=True, kw_only=True)
+class Seasonality:
+    """Multiplies transmission by `exp(amplitude * sin(2 pi (t + offset) / period))`.
+
+    R0 is then the geometric mean over the seasons, a little below the plain average.
+
+    Args:
+        amplitude: The logarithm of the factor at the height of the season. A small one is the
+            relative swing: 0.2 is about 20% either way.
+        period: The length of one cycle, in days.
+        offset: How many days into the cycle the epidemic starts. At 0 transmission is at its
+            mean and rising; at a quarter of the period it is highest.
+    """
+
+    amplitude: float
+    period: float
+    offset: float = 0.0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "amplitude", checks.non_negative("amplitude", self.amplitude))
+        object.__setattr__(self, "period", checks.positive("period", self.period))
+        object.__setattr__(self, "offset", checks.finite("offset", self.offset))
+        if self.amplitude > _LARGEST_AMPLITUDE:
+            raise InputError(
+                f"amplitude must be at most {_LARGEST_AMPLITUDE}, got {self.amplitude:g}. It is a "
+                "logarithm: for a swing of about 20% either way, pass 0.2."
+            )
+
+    def _factor_at(self, times: Floats | float) -> Floats:
+        angle = 2 * math.pi / self.period * (times + self.offset)
+        return np.asarray(np.exp(self.amplitude * np.sin(angle)))

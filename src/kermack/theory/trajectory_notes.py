@@ -1,0 +1,71 @@
+"""What a reader of an epidemic curve should be told."""
+
+import numpy as np
+
+from kermack.arrays import Floats
+from kermack.theory.epidemic_model import EpidemicModel
+from kermack.theory.integration import Solved, is_over
+
+_FEW_INITIAL_CASES = 20
+
+
+def assumptions_of(model: EpidemicModel) -> tuple[str, ...]:
+    # The spread of infectivity has no effect on a deterministic curve.
+    said = [] if model.disease._periods is None else list(model.disease._assumptions)
+    said.append("The curves are deterministic: the population is taken as too large for chance.")
+    if model.plan.isolation is not None and model.disease._periods is not None:
+        said.append("Isolated cases count as removed.")
+    if model.course.is_pulsed:
+        said.append(
+            "The generation time puts infections on single instants, so incidence is their "
+            f"average over the {model.pulse_width:g} day up to each time."
+        )
+    return tuple(said)
+
+
+def notes_on(solved: Solved) -> tuple[str, ...]:
+    model, times = solved.model, solved.times
+    notes = list(model.mixing.notes)
+    if not solved.is_accurate:
+        notes.append(
+            f"The curves may be off by {solved.error:.1g} of their height, more than usual, as "
+            "the solver reached its finest setting. Fewer days= would help."
+        )
+    if not model.waning and not is_over(model, solved.solution, times[-1:])[0]:
+        notes.append(
+            f"The epidemic is not over on day {solved.days:g}, so the final size and the peak are "
+            "those so far."
+        )
+    incidence = solved.solution.at(times).incidence.sum(axis=1)
+    if np.isinf(incidence[0]):
+        notes.append(
+            "The generation time has an infinite density at 0, and so has incidence. The peak is "
+            "sought after that first spike, unless incidence only falls."
+        )
+    size = model.mixing.size
+    if size is not None:
+        notes += _notes_on_chance(model, times, incidence * size)
+    return tuple(notes)
+
+
+def _notes_on_chance(model: EpidemicModel, times: Floats, cases_a_day: Floats) -> list[str]:
+    notes = []
+    initial = model.classes.initial.sum() * (model.mixing.size or 0)
+    if initial < _FEW_INITIAL_CASES - 1e-6 and model.initial_reproduction > 1:
+        notes.append(
+            f"With {initial:.3g} initial case(s) a real outbreak may die out, or run earlier or "
+            "later than this curve. Simulation shows that spread."
+        )
+    # Sums over the length of a case, so that the gaps between generations are not troughs.
+    span = max(1, round(2 * model.course.duration / times[1]))
+    so_far = np.cumsum(np.where(np.isinf(cases_a_day), 0.0, cases_a_day)) * times[1]
+    recent = so_far[span:] - so_far[:-span]
+    still_to_come = so_far[-1] - so_far[span:]
+    trough = (recent < 1) & (still_to_come > 20) & (so_far[span:] + initial > 20)
+    if trough.any():
+        notes.append(
+            f"Near day {times[span:][trough.argmax()]:.0f} the curve falls below one case and "
+            "later rises again. A real epidemic would probably end there, unless it was imported "
+            "anew."
+        )
+    return notes
