@@ -1,0 +1,134 @@
+"""The likelihood of R and k, when each case infects a negative-binomial number of others."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+from scipy import special
+
+from kermack import checks
+from kermack.arrays import Floats
+from kermack.errors import InputError
+from kermack.estimation.profile_likelihood import highest, limit
+
+Observed = Literal["offspring", "clusters"]
+
+# The searches run over logarithms. Beyond these ends k cannot be told from 0 or from infinity.
+LOG_K = (-14.0, 12.0)
+LOG_R = (-30.0, 30.0)
+_ROUNDING = 1e-7
+_LARGEST_COUNT = 1e7
+_FEWEST = 3
+
+
+@dataclass(frozen=True, eq=False)
+class OffspringLikelihood:
+    """A tally of offspring counts or cluster sizes.
+
+    If `truncated`, cases who infected nobody (or clusters of one) could not be observed.
+    """
+
+    observed: Observed
+    values: Floats
+    frequencies: Floats
+    truncated: bool
+
+    def log_probabilities(self, values: Floats, R: float, k: float) -> Floats:
+        if self.observed == "offspring":
+            logs = _log_negative_binomial(values, 1.0, R, k)
+        else:
+            # A chain ends at j cases if they infect j - 1 in all, in one of every j orders.
+            logs = _log_negative_binomial(values - 1, values, R, k) - np.log(values)
+        if not self.truncated:
+            return logs
+        log_nobody = -R if k == math.inf else -k * math.log1p(R / k)
+        return logs - math.log(-math.expm1(log_nobody))
+
+    def at(self, R: float, k: float) -> float:
+        return float(self.log_probabilities(self.values, R, k) @ self.frequencies)
+
+    def best_R(self, k: float) -> float:
+        if self.truncated:
+            return math.exp(highest(lambda x: self.at(math.exp(x), k), LOG_R, 1e-7)[0])
+        return self._untruncated_R
+
+    @cached_property
+    def _untruncated_R(self) -> float:
+        mean = float(np.average(self.values, weights=self.frequencies))
+        return mean if self.observed == "offspring" else 1 - 1 / mean
+
+    def at_best_R(self, k: float) -> float:
+        return self.at(self.best_R(k), k)
+
+    def at_best_k(self, R: float) -> float:
+        return max(highest(lambda y: self.at(R, math.exp(y)), LOG_K, 1e-3)[1], self.at(R, math.inf))
+
+    @cached_property
+    def peak(self) -> tuple[float, float, float]:
+        """The most likely R and k, and the log-likelihood there."""
+        log_k, height = highest(lambda y: self.at_best_R(math.exp(y)), LOG_K, 1e-6)
+        k = math.exp(log_k)
+        for edge in (math.inf, math.exp(LOG_K[0])):
+            if self.at_best_R(edge) >= height - _ROUNDING:
+                k = edge
+                break
+        return self.best_R(k), k, self.at_best_R(k)
+
+    def k_limits(self, reach: float) -> tuple[float, float]:
+        _, k, height = self.peak
+
+        def fall(log_k: float) -> float:
+            return height - self.at_best_R(math.exp(log_k))
+
+        start = min(max(math.log(k), LOG_K[0]), LOG_K[1])
+        lower, upper = (
+            limit(fall, start=start, bound=bound, step=1.0, reach=reach)
+            if start != bound
+            else math.copysign(math.inf, bound)
+            for bound in LOG_K
+        )
+        return math.exp(lower), math.exp(upper)
+
+    def R_limits(self, reach: float, *, k: float | None = None) -> tuple[float, float]:
+        """The ends of R among likely pairs: with any k, or with this one."""
+        height = self.peak[2]
+
+        def fall(log_R: float) -> float:
+            R = math.exp(log_R)
+            return height - (self.at_best_k(R) if k is None else self.at(R, k))
+
+        start = math.log(self.peak[0] if k is None else self.best_R(k))
+        lower, upper = (
+            limit(fall, start=start, bound=bound, step=0.6, reach=reach) for bound in LOG_R
+        )
+        return math.exp(lower), math.exp(upper)
+
+
+def tally(name: str, given: Any, observed: Observed, *, truncated: bool) -> OffspringLikelihood:
+    """The likelihood of the whole numbers that were passed as `name`."""
+    numbers = checks.non_negative_array(name, given)
+    for wrong, way_out in (
+        (numbers != np.floor(numbers), "Give whole numbers of cases, not rates or averages."),
+        (numbers > _LARGEST_COUNT, f"No count can be above {_LARGEST_COUNT:,.0f}."),
+    ):
+        if wrong.any():
+            raise InputError(f"{name}[{wrong.argmax()}] is {numbers[wrong.argmax()]:g}. {way_out}")
+    if numbers.size < _FEWEST:
+        each = "case" if observed == "offspring" else "cluster"
+        raise InputError(
+            f"R and k need at least {_FEWEST} {name}, got {numbers.size}. "
+            f"Give one number for each {each}."
+        )
+    values, frequencies = np.unique(numbers, return_counts=True)
+    return OffspringLikelihood(observed, values, frequencies.astype(float), truncated)
+
+
+def _log_negative_binomial(total: Floats, cases: Floats | float, R: float, k: float) -> Floats:
+    """The log of the chance that this many cases infect `total` others between them."""
+    if k == math.inf:
+        return np.asarray(total * np.log(cases * R) - cases * R - special.gammaln(total + 1))
+    size = cases * k
+    ways = -special.betaln(size, total + 1) - np.log(size + total)
+    return np.asarray(ways - total * math.log1p(k / R) - size * math.log1p(R / k))

@@ -1,0 +1,54 @@
+"""The two searches that a profile-likelihood interval is made of."""
+
+import math
+from collections.abc import Callable
+
+from scipy import optimize, special
+
+
+def normal_quantile(level: float) -> float:
+    """How many standard errors a two-sided normal interval of this level reaches."""
+    return float(special.ndtri((1 + level) / 2))
+
+
+def highest(
+    function: Callable[[float], float], bounds: tuple[float, float], tolerance: float
+) -> tuple[float, float]:
+    """Where a function with one peak is highest within `bounds`, and its value there."""
+    found = optimize.minimize_scalar(
+        lambda x: -function(x), bounds=bounds, method="bounded", options={"xatol": tolerance}
+    )
+    return float(found.x), -float(found.fun)
+
+
+def limit(
+    fall: Callable[[float], float], *, start: float, bound: float, step: float, reach: float
+) -> float:
+    """Where the log-likelihood has fallen by `reach**2 / 2`, going from `start` towards `bound`.
+
+    It is infinite, with the sign of that direction, if the fall is not reached by `bound`.
+
+    Args:
+        fall: How far the log-likelihood at a point lies below its maximum.
+        start: A point inside the interval.
+        bound: The furthest point to try.
+        step: A guess at the distance.
+        reach: The half-width of the interval in standard errors.
+    """
+    known: dict[float, float] = {}
+
+    def excess(x: float) -> float:
+        # The root of the fall is nearly a straight line, so few steps are needed.
+        if x not in known:
+            known[x] = math.sqrt(2 * max(fall(x), 0.0)) - reach
+        return known[x]
+
+    direction = math.copysign(1.0, bound - start)
+    inside = start
+    known[start] = -reach
+    while inside != bound:
+        outside = bound if step >= abs(bound - inside) else inside + direction * step
+        if excess(outside) >= 0:
+            return float(optimize.brentq(excess, inside, outside, xtol=1e-5 * step))
+        inside, step = outside, 2 * step
+    return direction * math.inf
