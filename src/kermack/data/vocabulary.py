@@ -1,0 +1,134 @@
+"""What the names of columns and groups say, in the languages that case files most often use."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+
+def fold(text: str) -> str:
+    """`text` without the differences that people do not mean: case, spacing, a final stop."""
+    spaced = unicodedata.normalize("NFKC", text).casefold().replace("_", " ")
+    return " ".join(re.sub("[\u200b\u200e\u200f\ufeff\xad]", "", spaced).split()).rstrip(".")
+
+
+def unaccented(text: str) -> str:
+    letters = unicodedata.normalize("NFKD", text)
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+@lru_cache(maxsize=4096)
+def words(name: str) -> tuple[str, ...]:
+    """The words of a name, however they are joined: `newCases`, `new_cases`, `New case(s)`."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", unaccented(name))
+    found = re.findall(r"[^\W\d_]+|\d+|%", spaced.lower().replace("(s)", "s"))
+    return tuple(part for word in found for part in _COMPOUND.split(word) if part)
+
+
+# Words that are often run together with others, as in ILITOTAL and Neuerkrankungen.
+_COMPOUND = re.compile(
+    r"(total(?:es|e|s|i)?|cases|deaths|faelle|falle|anzahl|erkrankungen|infektionen|datum"
+    r"|^new(?=cas|conf|pos|inf)|^cum(?=cas|conf)|^date(?=rep|of)|date$(?<!update)|week(?=end|st))"
+)
+
+
+class Meaning:
+    """A set of words, in which `*` stands for any ending."""
+
+    def __init__(self, spellings: str) -> None:
+        self._pattern = re.compile("|".join(spellings.replace("*", ".*").split()))
+
+    def __contains__(self, word: str) -> bool:
+        return self._pattern.fullmatch(word) is not None
+
+    def is_in(self, name: str) -> bool:
+        return any(word in self for word in words(name))
+
+    def is_all_of(self, name: str) -> bool:
+        return bool(words(name)) and all(word in self for word in words(name))
+
+
+DATE = Meaning("date dates dt datum data fecha dato datetime timestamp tarih .*日期 .*日付 дата")
+DAY = Meaning("day days time times t tag jour dia giorno dag")
+WEEK = Meaning(".*week weeks wk .*woche kw semaine semana settimana vecka")
+MONTH = Meaning("month monat mois mes mese maand")
+YEAR = Meaning(".*year yr .*jahr annee an ano anno jaar")
+ONSET = Meaning("onset* symptom* sintomas erkrankungsbeginn")
+START = Meaning("start* begin* from commencing")
+END = Meaning("end ending ended to until")
+BIRTH = Meaning("birth* dob born geburt* naissance nacimiento")
+
+CASES = Meaning(
+    "case cases confirm* positive positives positivi positivos positifs pos infections infected "
+    "incidence onset onsets ili notifications notified local locally indigenous autochthonous "
+    "casos caso casi cas faelle falle fall fallzahl* erkrankungen infektionen contagi* gevallen "
+    ".*确诊.* .*病例.* .*陽性者.* .*感染者.* .*확진.* случа*"
+)
+NUMBER = Meaning("n count counts number num no nb freq frequency value values anzahl aantal nombre")
+NEW = Meaning(
+    "new newly daily weekly incident incidence nuovi nuevos novos nouveaux neu neue nieuwe "
+    "taeglich taglich diarios increase 新增.* 新規.*"
+)
+CUMULATIVE = Meaning("cum cumul* cumsum accum* acum* kumul* kum running ytd 累计.* 累計.* 累積.*")
+TOTAL = Meaning("total totals totale totales totali totaal tot sum summe gesamt* insgesamt 合計")
+FILLER = Meaning(
+    "of the by per de di reported report lab laboratory date day week specimen publish "
+    "schatzer estimate estimated covid 19 acquired all"
+)
+IMPORTED = Meaning("import imports imported importation* importados importes importiert*")
+LOCAL = Meaning("local locally indigenous autochthonous domestic community")
+
+DEATHS = Meaning(
+    "death deaths dead died deceased fatal* mortal* deces decedut* decessi morti mortes muert* "
+    "obitos fallecid* defunc* tote todes* verstorben* .*死亡.*"
+)
+# Quantities that are never new cases, by what a user is told they look like.
+OTHER_QUANTITIES = {
+    "deaths": DEATHS,
+    "a rate or average": Meaning(
+        "% rate rates ratio percent* pct perc proportion share capita 100k 100000 000 million "
+        "thousand .*inzidenz tasa taux tasso avg average mean median smooth* rolling moving ma "
+        "positivity probability rt reproduktionszahl lower upper ug og ci tage"
+    ),
+    "people ill at one time (prevalence)": Meaning(
+        "active activos ativos actifs aktiv* current* attual* prevalen* bed beds convalescent "
+        "isolat* isolamento quarantin* occup* icu intensiv* ventilat* infectious"
+    ),
+    "hospital patients": Meaning("hosp* ospedal* ricoverati admissions admitted"),
+    "recoveries": Meaning(
+        "recover* recuper* discharg* cured removed guariti dimessi geheilt genesen* gueris"
+    ),
+    "tests or vaccinations": Meaning(
+        "test tests tested testati testes tamponi samples specimens negativ* vaccin* doses"
+    ),
+    "a population": Meaning("pop population* einwohner* poblacion popolazione susceptible*"),
+}
+IDENTIFIER = Meaning("id ids uid identifier index idx row record serial code fips unnamed")
+PERSON = Meaning("age sex gender name patient outcome alter geschlecht edad sexo infector")
+PLACE = Meaning(
+    "region* country countries state province* county district* city area location place zone "
+    "group bundesland landkreis kreis dep departement municip* zip postcode ward site"
+)
+COORDINATE = Meaning("lat latitude lon long lng longitude loc")
+EVERYTHING = Meaning(
+    "total totals totale totales totaal all overall gesamt insgesamt summe sum alle tous todos "
+    "both national nationwide world worldwide global subtotal 合計 总计 全国"
+)
+_WITH_EVERYTHING = Meaning("grand ages sexes regions groups areas persons countries states cases")
+
+
+def says_everything(label: str) -> bool:
+    """Whether a row's label is like "Total" or "All ages", and unlike "All Saints"."""
+    rest = [word for word in words(label) if word not in EVERYTHING]
+    return len(rest) < len(words(label)) and all(word in _WITH_EVERYTHING for word in rest)
+
+
+def other_quantity(name: str) -> str | None:
+    """What a column's name says that it holds, if that is not new cases."""
+    said = " ".join(words(name))
+    if "totale positivi" in said:  # Italy's name for those positive now
+        return "people ill at one time (prevalence)"
+    if re.search(r"\b(7|14|seven) ?(d|days?)\b|\bper \d", said):
+        return "a rate or average"
+    if re.search(r"\btest\w* positive|\bpositive test", said) and "%" not in said:
+        return "a rate or average" if OTHER_QUANTITIES["a rate or average"].is_in(name) else None
+    return next((what for what, meaning in OTHER_QUANTITIES.items() if meaning.is_in(name)), None)
