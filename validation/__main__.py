@@ -16,7 +16,8 @@ HERE = Path(__file__).parent
 PAGE = HERE.parent / "docs" / "coverage.md"
 PUBLISHED_RUNS = 1000
 HEADER = (
-    "| Study | Estimate | Scenario | Runs | Refused | Coverage | Textbook | Width | Bias | Target |\n"
+    "| Study | Estimate | Scenario | Runs | Refused "
+    "| Coverage | Textbook | Width | Bias | Target |\n"
     "| --- | --- | --- | ---: | ---: | ---: | ---: | ---: | ---: | --- |\n"
 )
 FIRST_STUDIES = ("growth", "rt", "forecast")

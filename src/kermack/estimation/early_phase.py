@@ -1,0 +1,170 @@
+"""Finding the early phase of growth in a series, where the user names no window."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kermack.arrays import Floats
+from kermack.data.cases import Cases
+from kermack.estimation.backlogs import find_backlogs
+from kermack.estimation.growth_variance import PLAIN_BEND, Chance
+from kermack.estimation.stretch import Stretch, fit_curve
+from kermack.estimation.timing import Timing
+
+_LEAST_CASES = 50
+_LEAST_PERIODS = 4
+_RISE = 1.5  # times the trough
+_MINOR_WAVE = 0.02  # of the highest one
+_NEVER_MINOR = 1_000  # cases a generation
+_EARLY_CASES = 2.2
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Rise:
+    """Days of the whole series."""
+
+    take_off: int
+    top: int
+    falls_again: bool
+
+
+def early_phase(cases: Cases, usable: Stretch, timing: Timing) -> tuple[Chance, str]:
+    """The fit to the window chosen within `usable`, and a sentence on why it was chosen."""
+    search = _Search(usable, timing)
+    rise = search.first_rise()
+    if rise is None:
+        whole = search.fit(search.after_silence(int(usable.starts[usable.counts > 0][0])))
+        since = " from the first case on" if whole.curve.stretch.first > usable.first else ""
+        return whole, f"No distinct phase of growth stands out, so all counts{since} are used."
+    whole = search.fit(search.after_silence(rise.top))
+    if not rise.falls_again and whole.is_exponential:
+        silence = whole.curve.stretch.first > usable.first
+        since = " since the last long spell without cases" if silence else ""
+        return whole, f"Cases follow one exponential curve{since}, so all of them are used."
+
+    first = max(rise.take_off, whole.curve.stretch.first)
+    if rise.falls_again:
+        fit = search.before_slowing(first, rise.top + 1)
+        ending = f"ends before growth slows towards the peak around {cases.label(rise.top)}"
+    elif (fit := search.fit(first)).bend < -PLAIN_BEND:
+        fit = search.before_slowing(first, rise.top + 1)
+        ending = "ends before growth slows"
+    else:
+        ending = "runs to the last usable count"
+    fit = search.after_speeding_up(fit)
+    late = fit.curve.stretch.first > usable.first
+    beginning = "where cases begin to rise steadily" if late else "with the first count"
+    return fit, f"This is the early phase of growth: it starts {beginning}, and {ending}."
+
+
+class _Search:
+    def __init__(self, usable: Stretch, timing: Timing) -> None:
+        self.usable, self.timing = usable, timing
+        self.generation = timing.generation_time.mean
+        self.shortest = max(round(2 * self.generation), 7)
+        self.smoothing = max(round(self.generation), 7)
+        self.daily = _without_backlogs(usable)
+        self._fits: dict[tuple[int, int], Chance] = {}
+
+    def fit(self, first: int, end: int | None = None) -> Chance:
+        """The fit from day `first` until before `end`, with both moved out if it needs more."""
+        usable = self.usable
+        start = max(int(np.searchsorted(usable.starts, first, side="right")) - 1, 0)
+        stop = int(np.searchsorted(usable.starts, usable.end if end is None else end))
+        while stop - start < len(usable) and not _is_enough(usable[start:stop]):
+            start, stop = (start, stop + 1) if stop < len(usable) else (start - 1, stop)
+        if (start, stop) not in self._fits:
+            self._fits[start, stop] = Chance(fit_curve(usable[start:stop]), self.timing)
+        return self._fits[start, stop]
+
+    def first_rise(self) -> _Rise | None:
+        """The first rise that is neither chance nor a minor cluster before the outbreak."""
+        sizes = (_moving_mean(self.daily, self.smoothing) * self.generation).tolist()
+        variance = 1 + 1 / self.timing.dispersion  # of the next generation, for each case
+        highest = max(sizes)
+
+        def has_risen(low: float, high: float) -> bool:
+            return high > _RISE * low and 2 * (high**0.5 - low**0.5) > 3 * variance**0.5
+
+        def is_wave(low: float, high: float) -> bool:
+            if not has_risen(low, high):
+                return False
+            if high == highest and sizes[-1] < high / 5:
+                return True
+            return high >= max(20 * variance, min(_MINOR_WAVE * highest, _NEVER_MINOR))
+
+        trough = top = 0
+        falls_again = False
+        for day, size in enumerate(sizes):
+            if size > sizes[top]:
+                top = day
+            elif size < sizes[top] / 2 and is_wave(sizes[trough], sizes[top]):
+                falls_again = True
+                break
+            if size <= sizes[trough]:
+                trough = top = day
+        if not has_risen(sizes[trough], sizes[top]):
+            return None
+        # A background level of cases is no part of the rise.
+        background = 1.25 * sizes[trough] + 2 * sizes[trough] ** 0.5
+        take_off = max(
+            day for day in range(trough, top) if sizes[day] <= background or day == trough
+        )
+        first = self.usable.first
+        return _Rise(
+            take_off=first + (take_off if take_off > self.smoothing else 0),
+            top=first + top,
+            falls_again=falls_again,
+        )
+
+    def after_silence(self, before: int) -> int:
+        """The day of the first case after the last spell without any that broke every chain."""
+        usable = self.usable
+        with_cases = usable[(usable.counts > 0) & (usable.starts <= before)]
+        silent_from = np.append(usable.first, (with_cases.starts + with_cases.days)[:-1])
+        counted = usable.each_day  # a day without a count is not known to be without cases
+        silence = np.searchsorted(counted, with_cases.starts) - np.searchsorted(
+            counted, silent_from
+        )
+        restarts = with_cases.starts[silence > max(2.5 * self.generation, 7)]
+        return int(restarts[-1]) if restarts.size else usable.first
+
+    def before_slowing(self, first: int, end: int) -> Chance:
+        """The fit to as much of a rise as the slowing towards its top has hardly touched.
+
+        That slowing biases the rate in proportion to the share of the rise's cases that is used,
+        while the standard error falls with the root of their number. The bias stays a small part
+        of the error up to a number of cases that goes with the 2/3 power of the whole.
+        """
+        totals = np.cumsum(self.daily[first - self.usable.first : end - self.usable.first])
+        wanted = max(_EARLY_CASES * totals[-1] ** (2 / 3), _LEAST_CASES)
+        days = max(int(np.searchsorted(totals, wanted)) + 1, self.shortest)
+        return self.fit(first, min(first + days, end))
+
+    def after_speeding_up(self, fit: Chance) -> Chance:
+        """`fit`, without the days at its start in which growth was plainly slower."""
+        while fit.bend > PLAIN_BEND:
+            stretch = fit.curve.stretch
+            later = stretch[max(len(stretch) // 5, 1) :]
+            if not _is_enough(later) or later.end - later.first < self.shortest:
+                break
+            fit = self.fit(later.first, later.end)
+        return fit
+
+
+def _is_enough(stretch: Stretch) -> bool:
+    return len(stretch) >= _LEAST_PERIODS and stretch.total >= 10 and stretch.has_finite_rate
+
+
+def _without_backlogs(usable: Stretch) -> Floats:
+    """Cases on every day of the stretch, with backlogs and gaps bridged by straight lines."""
+    plain = usable[~find_backlogs(usable)]
+    days = np.arange(usable.first, usable.end)
+    return np.asarray(np.interp(days, plain.each_day, np.repeat(plain.per_day, plain.days)))
+
+
+def _moving_mean(daily: Floats, width: int) -> Floats:
+    totals = np.append(0, np.cumsum(daily))
+    first = np.arange(daily.size) - width // 2
+    first, end = np.maximum(first, 0), np.minimum(first + width, daily.size)
+    return np.asarray(np.maximum(totals[end] - totals[first], 0) / (end - first))

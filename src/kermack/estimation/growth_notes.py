@@ -1,0 +1,109 @@
+"""What a reader must be told about the counts behind a growth rate."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from kermack.arrays import Booleans
+from kermack.data.cases import Cases
+from kermack.estimation.growth_variance import PLAIN_BEND, Chance
+from kermack.estimation.stretch import Curve, Stretch, fit_curve
+
+_MOST_NAMED = 5
+_FEW_CASES = 30
+_UNLIKELY_ZERO = 12  # cases expected
+
+
+def gap_notes(cases: Cases, curve: Curve) -> list[str]:
+    """On days in the window that have no count of their own."""
+    stretch = curve.stretch
+    notes = []
+    blank = np.setdiff1d(np.arange(stretch.first, stretch.end), stretch.each_day, True)
+    if blank.size:
+        notes.append(
+            f"In the window there is no count for {_days(cases, blank)}. "
+            "The fit skips such days, and does not take them for zeros."
+        )
+    if cases.step == 1 and stretch.days.max() > 1:
+        unreported = np.setdiff1d(stretch.each_day, stretch.starts + stretch.days - 1, True)
+        notes.append(
+            f"In the window there is no report on {_days(cases, unreported)}. "
+            "The fit spreads the next report's cases over the whole gap."
+        )
+    zeros = (stretch.counts == 0) & (curve.expected > _UNLIKELY_ZERO)
+    if zeros.any():
+        notes.append(
+            f"The count is 0 on {_days(cases, stretch.starts[zeros])}, where the curve expects "
+            f"{curve.expected[zeros].min():,.0f} or more. The fit takes that as true; if nothing "
+            "was reported then, leave the count blank or remove the row of a running total."
+        )
+    return notes
+
+
+def backlog_note(cases: Cases, stretch: Stretch, backlogs: Booleans, without: float | None) -> str:
+    """On the backlogs in the window. `without` is the growth rate of the other counts."""
+    spikes = stretch[backlogs]
+    largest = np.sort(np.argsort(-spikes.counts, kind="stable")[:_MOST_NAMED])
+    named = [
+        f"{spikes.counts[at]:,.0f} cases {_when(cases, spikes.starts[at], spikes.days[at])}"
+        for at in largest
+    ]
+    effect = (
+        "The other counts give no growth rate by themselves, so do not rely on this one."
+        if without is None
+        else f"The estimate includes them; without them the growth rate is {without:.3g} a day."
+    )
+    return (
+        "Far above the neighbouring counts, and so probably a backlog of reports or a single "
+        f"event: {_listed(named, len(spikes))}. {effect}"
+    )
+
+
+def shape_notes(chance: Chance, generation: float | None) -> list[str]:
+    """On whether the window can bear one exponential curve. `generation` is in days, if known."""
+    stretch = chance.curve.stretch
+    notes = []
+    if not chance.is_exponential:
+        notes.append(
+            f"Growth in the window is not exponential: {_how_it_bends(chance)}. One rate is only "
+            "an average over it. Choose a shorter window=, or read R(t)."
+        )
+    if stretch.total < _FEW_CASES:
+        notes.append(f"The window holds only {stretch.total:.0f} cases, so the estimate is rough.")
+    if len(stretch) == 2:
+        notes.append("With only two counts, the interval cannot allow for noise in reporting.")
+    if generation is not None and stretch.end - stretch.first < generation:
+        notes.append(
+            f"The window is shorter than one generation of {generation:.3g} days, so it may show "
+            "the rise or fall of one generation's cases and not the outbreak's growth."
+        )
+    return notes
+
+
+def _how_it_bends(chance: Chance) -> str:
+    if abs(chance.bend) < PLAIN_BEND:
+        return "it comes in waves"
+    stretch = chance.curve.stretch
+    halves = stretch[: len(stretch) // 2], stretch[len(stretch) // 2 :]
+    way = "it speeds up" if chance.bend > 0 else "it slows down"
+    if not all(half.has_finite_rate for half in halves):
+        return way
+    first, second = (fit_curve(half).rate for half in halves)
+    if (second > first) != (chance.bend > 0):
+        return way
+    return f"its rate is {first:.3g} a day in the first half and {second:.3g} in the second"
+
+
+def _when(cases: Cases, start: int, days: int) -> str:
+    if days == 1:
+        return f"on {cases.label(start)}"
+    return f"in the {days} days to {cases.label(start + days - 1)}"
+
+
+def _days(cases: Cases, offsets: np.ndarray) -> str:
+    return _listed([cases.label(offset) for offset in offsets[:_MOST_NAMED]], offsets.size)
+
+
+def _listed(named: Sequence[str], count: int) -> str:
+    *most, last = [*named, f"{count - len(named):,} more"] if count > len(named) else named
+    return f"{', '.join(most)} and {last}" if most else last

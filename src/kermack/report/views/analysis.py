@@ -1,0 +1,135 @@
+"""The report on an outbreak."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from kermack.report.axes import BLACK, BLUE, ORANGE
+from kermack.report.document import Chart, Document, Section, Table
+from kermack.report.views import cases, growth_estimate, reproduction_range, rt_series
+from kermack.report.wording import interval, number, percent, with_interval
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from kermack.estimation.analysis import Analysis
+    from kermack.estimation.estimate import Estimate
+    from kermack.estimation.unchecked import Unchecked
+
+HOW_TO_GET_R0 = (
+    "R is R0 only if everyone was susceptible and nothing was being done. If nothing was, give "
+    "the share then susceptible, such as susceptible=1, for R0 and the unchecked scenario."
+)
+
+
+def describe(analysis: Analysis) -> Document:
+    growth = analysis.growth_rate
+    sections = [growth_estimate.curve_section(growth), *growth_estimate.window_sections(growth)]
+    if analysis.R is not None:
+        sections.append(_R_section(analysis, analysis.R))
+    if analysis.R_range is not None:
+        sections.append(reproduction_range.section(analysis.R_range))
+    if analysis.Rt is not None:
+        sections.append(replace(rt_series.section(analysis.Rt), page_only=True))
+    if analysis.if_unchecked is not None:
+        sections.append(_scenario_section(analysis.if_unchecked))
+    sentences = findings(analysis)
+    if analysis.forecast is not None:
+        from kermack.report.views import forecast
+
+        sentences += forecast.findings(analysis.forecast)
+        sections.append(forecast.section(analysis.forecast))
+    reading = analysis.cases.notes
+    heading = "How the file was read" if reading or analysis.cases.source else "The cases"
+    sections.append(
+        Section(heading=heading, paragraphs=[" ".join(cases.summary(analysis.cases)), *reading])
+    )
+    return Document(
+        title="Outbreak analysis",
+        findings=sentences,
+        sections=sections,
+        assumptions=analysis.assumptions,
+        notes=[note for note in analysis.notes if note not in reading],
+    )
+
+
+def findings(analysis: Analysis) -> list[str]:
+    sentences = growth_estimate.findings(analysis.growth_rate)
+    if analysis.R_range is not None:
+        sentences.append(reproduction_range.finding(analysis.R_range))
+    if analysis.R0 is not None and analysis.if_unchecked is not None:
+        sentences.append(
+            f"With {100 * analysis.inputs['susceptible']:g}% susceptible and nothing being done, "
+            f"R0 was {with_interval(analysis.R0)}. In a scenario where nothing changes, the "
+            f"outbreak infects {with_interval(analysis.if_unchecked.final_size, percent)} of "
+            "the population."
+        )
+    if analysis.Rt is not None:
+        sentences.append(" ".join(rt_series.findings(analysis.Rt)))
+    return sentences
+
+
+def draw(analysis: Analysis, ax: Axes) -> None:
+    growth_estimate.draw(analysis.growth_rate, ax)
+
+
+def _R_section(analysis: Analysis, R: Estimate) -> Section:
+    assert analysis.generation_time is not None
+    time, spread = analysis.generation_time, analysis.R_range
+    variation = "Poisson" if analysis.dispersion == math.inf else f"{analysis.dispersion:.3g}"
+    over_periods = "none stated: give a range, such as gamma:mean=3..7,cv=0.5"
+    if spread is not None:
+        over_periods = f"{number(spread.lower)} to {number(spread.upper)}"
+    rows = [
+        [f"Chance in the cases ({100 * R.level:g}% interval)", interval(R)],
+        ["What is not known about the periods", over_periods],
+    ]
+    return Section(
+        heading="R and its two kinds of uncertainty",
+        paragraphs=[
+            f"R is {number(R.value)} for a generation time with a mean of {number(time.mean)} "
+            f"days (sd {number(time.sd)}), and a dispersion of {variation}.",
+            *([HOW_TO_GET_R0] if analysis.R0 is None else []),
+        ],
+        tables=[Table(columns=["Source of uncertainty", "R"], rows=rows)],
+        charts=[
+            Chart(
+                caption="R with its interval from chance, and its range over the periods",
+                draw=lambda ax: _draw_uncertainties(R, spread.lower, spread.upper, ax),
+            )
+        ]
+        if spread
+        else [],
+    )
+
+
+def _draw_uncertainties(R: Estimate, least: float, most: float, ax: Axes) -> None:
+    ax.hlines([0, 1], [R.lower, least], [R.upper, most], colors=[BLUE, ORANGE], linewidth=10)
+    ax.plot([R.value] * 2, [0, 1], "o", color=BLACK)
+    ax.axvline(1, color=BLACK, linewidth=0.8)
+    ax.set_yticks([0, 1], [f"Chance\n({100 * R.level:g}% interval)", "Periods\n(range)"])
+    ax.set_ylim(1.7, -0.7)
+    ax.set_xlabel("R (infections per case)")
+    ax.set_ylabel("Source of uncertainty")
+
+
+def _scenario_section(scenario: Unchecked) -> Section:
+    quantities = {
+        "Chance that one case starts a major outbreak": scenario.outbreak_probability,
+        "Share of the population infected in one": scenario.final_size,
+        "Herd immunity threshold": scenario.herd_immunity_threshold,
+    }
+    return Section(
+        heading="If unchecked: a scenario, not a forecast",
+        tables=[
+            Table(
+                columns=["", "Estimate", f"{100 * scenario.final_size.level:g}% interval"],
+                rows=[
+                    [name, percent(one.value), interval(one, percent)]
+                    for name, one in quantities.items()
+                ],
+            )
+        ],
+    )

@@ -1,0 +1,147 @@
+"""Every region in one table and one report."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from kermack.report.axes import BLACK, BLUE, literal
+from kermack.report.document import Chart, Document, Section, Table
+from kermack.report.views import analysis as analysis_view
+from kermack.report.wording import interval, number
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from kermack.estimation.analysis import Analysis
+    from kermack.estimation.estimate import Estimate
+    from kermack.estimation.regional_analysis import RegionalAnalysis
+
+_MOST_CHARTED = 20  # regions; the largest ones
+
+
+def describe(result: RegionalAnalysis) -> Document:
+    charted = _largest(result)
+    sections = [_overview(result)]
+    if result.failures:
+        rows = [[name, reason] for name, reason in result.failures.items()]
+        sections.append(
+            Section(heading="Not analysed", tables=[Table(columns=["Region", "Why"], rows=rows)])
+        )
+    sections += [
+        _region_section(name, one, result, charted=name in charted)
+        for name, one in result.analyses.items()
+    ]
+    return Document(
+        title="Outbreak analysis by region",
+        findings=_findings(result),
+        sections=sections,
+        assumptions=result.assumptions,
+        notes=[*result.notes, *_doubts_about_growth(result)],
+    )
+
+
+def draw(result: RegionalAnalysis, ax: Axes) -> None:
+    shown = sorted(_largest(result), key=lambda name: result[name].growth_rate.value)
+    estimates = [result[name].R or result[name].growth_rate for name in shown]
+    has_R, rows = result[shown[0]].R is not None, range(len(shown))
+    ax.hlines(rows, [one.lower for one in estimates], [one.upper for one in estimates], color=BLUE)
+    ax.plot([one.value for one in estimates], rows, "o", color=BLUE, markersize=4)
+    ax.axvline(1 if has_R else 0, color=BLACK, linewidth=0.8)
+    ax.set_yticks(rows, [literal(name[:30]) for name in shown], fontsize="small")
+    ax.set_ylim(-0.7, len(shown) - 0.3)
+    ax.set_xlabel("R in the window (infections per case)" if has_R else "Growth rate (per day)")
+    ax.set_ylabel("Region")
+
+
+def _largest(result: RegionalAnalysis) -> list[str]:
+    return sorted(result.analyses, key=lambda name: -result[name].cases.total)[:_MOST_CHARTED]
+
+
+def _findings(result: RegionalAnalysis) -> list[str]:
+    rates = {name: one.growth_rate for name, one in result.analyses.items()}
+    growing = [name for name, rate in rates.items() if rate.lower > 0]
+    falling = sum(rate.upper < 0 for rate in rates.values())
+    sentences = [
+        f"Regions analysed: {len(rates)} of {len(rates) + len(result.failures)}. In their windows, "
+        f"cases grew in {len(growing)} and fell in {falling}; in "
+        f"{len(rates) - len(growing) - falling} the direction is unclear."
+    ]
+    if len(growing) > 1:
+        fastest = max(growing, key=lambda name: rates[name].value)
+        sentences.append(
+            f"The highest growth rate is that of {fastest}, where cases doubled every "
+            f"{number(rates[fastest].doubling_time.value)} days from {rates[fastest]._span}."
+        )
+    if any(rate.window_reason for rate in rates.values()):
+        sentences.append(
+            "Each region's window is its own early phase of growth. To compare the same dates, "
+            "give window=."
+        )
+    return sentences
+
+
+def _overview(result: RegionalAnalysis) -> Section:
+    first = next(iter(result.analyses.values()))
+    optional = [name for name, part in (("R", first.R), ("R0", first.R0)) if part is not None]
+    columns = ["Region", "Cases", "Window", "Growth a day", *optional]
+    rows = [
+        [name, f"{one.cases.total:,}", one.growth_rate._span]
+        + [
+            _cell(part)
+            for part in (one.growth_rate, one.R, one.R0, one.Rt and one.Rt.latest)
+            if part
+        ]
+        for name, one in result.analyses.items()
+    ]
+    which = "each region" if len(rows) <= _MOST_CHARTED else f"the {_MOST_CHARTED} largest regions"
+    return Section(
+        heading="Regions",
+        paragraphs=[f"In brackets are {100 * first.growth_rate.level:g}% intervals."],
+        tables=[Table(columns=columns + (["Latest R(t)"] if first.Rt else []), rows=rows)],
+        charts=[Chart(caption=f"The estimate for {which}", draw=partial(draw, result))],
+    )
+
+
+def _region_section(
+    name: str, analysis: Analysis, result: RegionalAnalysis, *, charted: bool
+) -> Section:
+    sentences = analysis_view.findings(analysis)
+    if reason := analysis.growth_rate.window_reason:
+        sentences.insert(1, reason)
+    if analysis.forecast is not None:
+        from kermack.report.views import forecast
+
+        sentences += forecast.findings(analysis.forecast)
+    chart = Chart(
+        caption=f"Cases per day in {name}, with the window and the fit",
+        draw=partial(analysis_view.draw, analysis),
+    )
+    return Section(
+        heading=name,
+        paragraphs=[" ".join(sentences), *(n for n in analysis.notes if n not in result.notes)],
+        charts=[chart] if charted else [],
+        page_only=True,
+    )
+
+
+def _doubts_about_growth(result: RegionalAnalysis) -> list[str]:
+    """A terminal does not show the regions' own sections, so it is told where to look."""
+    noted = [
+        name
+        for name, one in result.analyses.items()
+        if any(note not in result.notes for note in one.notes)
+    ]
+    if not noted:
+        return []
+    named = ", ".join(noted[:_MOST_CHARTED]) + (", ..." if len(noted) > _MOST_CHARTED else "")
+    return [
+        f"These regions have notes of their own, on such things as gaps and backlogs: {named}. "
+        "They are in the HTML report and the JSON, or analyse one region with where=."
+    ]
+
+
+def _cell(estimate: Estimate) -> str:
+    if estimate.status == "not estimable":
+        return estimate.status
+    return f"{number(estimate.value)} ({interval(estimate)})"
