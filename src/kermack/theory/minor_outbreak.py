@@ -52,7 +52,10 @@ def minor_outbreak_distribution(
         UndefinedError: If the chance of dying out is too small to compute with.
     """
     spread = steady_spread(disease, population, controls, question="the size of a minor outbreak")
-    spread = spread.started_by(initial)
+    return minor_sizes(spread.started_by(initial), initial, largest)
+
+
+def minor_sizes(spread: Spread, initial: Initial, largest: int | None) -> CountDistribution:
     total, counts = spread.mixing.initial_cases(initial)
     if total > MOST_TABULATED:
         raise InputError(
@@ -77,7 +80,7 @@ def minor_outbreak_distribution(
         of="minor outbreak",
         probabilities=table if largest is not None else without_empty_tail(table),
         mean=mean,
-        assumptions=disease._assumptions if disease._periods is None else (),
+        assumptions=spread.assumptions_on_counts,
         notes=spread.mixing.notes,
     )
 

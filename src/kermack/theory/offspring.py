@@ -52,7 +52,7 @@ def offspring_distribution(
         of="offspring",
         probabilities=table if largest is not None else without_empty_tail(table),
         mean=mean,
-        assumptions=disease._assumptions if disease._periods is None else (),
+        assumptions=spread.assumptions_on_counts,
         notes=spread.mixing.notes,
     )
 

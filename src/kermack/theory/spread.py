@@ -52,6 +52,11 @@ class Spread:
         """The activity of a random person, over that of a typical later case."""
         return 1 / (1 + self.mixing.activity.cv**2) if self.mixing.activity else 1.0
 
+    @property
+    def assumptions_on_counts(self) -> tuple[str, ...]:
+        """Those that bear on how many are infected, which a missing latent period does not."""
+        return self.disease._assumptions if self.disease._periods is None else ()
+
     def activity_factors(self, *, first_case: bool) -> list[Factor]:
         activity = self.mixing.activity
         return [Relative(activity, size_biased=not first_case)] if activity else []

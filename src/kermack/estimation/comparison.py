@@ -1,0 +1,184 @@
+"""Named scenarios side by side, from theory or from simulation."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from kermack.arrays import Floats
+from kermack.errors import InputError, unknown_name
+from kermack.model.controls import plan_of
+from kermack.results import Result, plain
+from kermack.theory.prediction import Prediction
+from kermack.theory.spread import spread_at_outset
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from kermack.simulation.ensemble import Ensemble
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """One scenario's numbers. Sizes and peaks are those of a major outbreak, as shares of people.
+
+    From simulation, the chance has a 95% interval, the final size is the mean of the major runs,
+    and the peak is their median. What a scenario does not give is None.
+    """
+
+    source: str  # "theory" or "simulation"
+    reproduction_number: float | None
+    outbreak_probability: float
+    outbreak_probability_lower: float | None = None
+    outbreak_probability_upper: float | None = None
+    doubling_time: float | None = None
+    halving_time: float | None = None
+    final_size: float | None
+    mean_total: float | None  # over all outbreaks, minor ones too
+    peak_time: float | None
+    peak_height: float | None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Comparison(Result):
+    """What `compare` returns: the `scenarios` as given, and the `outcomes` of each by name."""
+
+    scenarios: Mapping[str, Prediction | Ensemble]
+    outcomes: Mapping[str, Outcome]
+    assumptions: tuple[str, ...]
+    notes: tuple[str, ...]
+
+    def curve(self, name: str) -> tuple[Floats, Floats] | None:
+        """Days, and the share infected a day, or None if the scenario has no curve.
+
+        From simulation it is the major run whose peak comes in the middle. A mean of runs would
+        be lower and wider than any of them.
+        """
+        if name not in self.scenarios:
+            raise unknown_name("scenario", name, self.scenarios)
+        scenario = self.scenarios[name]
+        if isinstance(scenario, Prediction):
+            course = scenario.trajectory
+            return None if course is None else (course.times, course.incidence)
+        if (curves := _major_curves(scenario)) is None:
+            return None
+        typical = curves[np.argsort(curves.argmax(axis=1), kind="stable")[len(curves) // 2]]
+        return np.arange(typical.size) + 0.5, typical
+
+    def to_frame(self) -> pd.DataFrame:
+        import pandas as pd
+
+        rows = [
+            {"scenario": name, **dataclasses.asdict(row)} for name, row in self.outcomes.items()
+        ]
+        frame = pd.DataFrame(rows)
+        return frame.astype(dict.fromkeys(frame.columns[2:], float))
+
+    def to_dict(self) -> dict[str, Any]:
+        contents = {
+            "outcomes": {name: dataclasses.asdict(row) for name, row in self.outcomes.items()},
+            "scenarios": self.scenarios,
+            "assumptions": self.assumptions,
+            "notes": self.notes,
+        }
+        return dict(plain(contents))
+
+    def __repr__(self) -> str:
+        return f"Comparison({', '.join(map(repr, self.scenarios))})"
+
+
+def compare(scenarios: Mapping[str, Prediction | Ensemble]) -> Comparison:
+    """Put results of `predict` or `simulate_many` side by side. The first is the baseline."""
+    if not isinstance(scenarios, Mapping) or not scenarios:
+        raise InputError(
+            "compare takes results by name, such as {'none': predict(...), 'vaccine': "
+            f"predict(...)}}, got {scenarios!r:.80}."
+        )
+    named = {str(name): scenario for name, scenario in scenarios.items()}
+    if len(named) < len(scenarios):
+        raise InputError(f"Each scenario needs a name of its own, got {list(scenarios)}.")
+    outcomes = {name: _outcome(name, scenario) for name, scenario in named.items()}
+    notes = {
+        name: scenario.notes + (scenario.curve_notes if isinstance(scenario, Prediction) else ())
+        for name, scenario in named.items()
+    }
+    return Comparison(
+        scenarios=named,
+        outcomes=outcomes,
+        assumptions=_attributed({name: each.assumptions for name, each in named.items()}),
+        notes=_attributed(notes),
+    )
+
+
+def _outcome(name: str, scenario: object) -> Outcome:
+    if isinstance(scenario, Prediction):
+        return _predicted(scenario)
+    from kermack.simulation.ensemble import Ensemble  # theory alone must not load Numba
+
+    if isinstance(scenario, Ensemble):
+        return _simulated(scenario)
+    raise InputError(
+        f"Scenario {name!r} must be a result of predict or simulate_many, got {scenario!r:.80}."
+    )
+
+
+def _predicted(prediction: Prediction) -> Outcome:
+    peak, with_initial = prediction.peak, prediction.final_size_with_initial
+    rises = peak is not None and max(phase.reproduction_number for phase in prediction.phases) > 1
+    totals = prediction.total_distribution
+    return Outcome(
+        source="theory",
+        reproduction_number=prediction.reproduction_number,
+        outbreak_probability=prediction.outbreak_probability,
+        doubling_time=prediction.doubling_time,
+        halving_time=prediction.halving_time,
+        final_size=prediction.final_size if with_initial is None else with_initial,
+        mean_total=None if totals is None else totals.mean,
+        peak_time=peak.time if peak and rises else None,
+        peak_height=peak.height if peak and rises else None,
+    )
+
+
+def _simulated(ensemble: Ensemble) -> Outcome:
+    major, share, curves = ensemble.is_major, ensemble.major_share(), _major_curves(ensemble)
+    ended = ensemble.stopped == "ended"
+    R = None
+    if ensemble._setting.mixing.city is None:
+        plan = plan_of(ensemble.controls)
+        R = spread_at_outset(ensemble.disease, ensemble.population, plan).reproduction_number
+    is_whole = bool(major.any() and ended[major].all())
+    return Outcome(
+        source="simulation",
+        reproduction_number=R,
+        outbreak_probability=share.value,
+        outbreak_probability_lower=share.lower,
+        outbreak_probability_upper=share.upper,
+        final_size=float(ensemble.final_sizes[major].mean()) if is_whole else None,
+        mean_total=float(ensemble.totals.mean()),
+        peak_time=float(np.median(curves.argmax(1))) if is_whole and curves is not None else None,
+        peak_height=float(np.median(curves.max(1))) if is_whole and curves is not None else None,
+    )
+
+
+def _major_curves(ensemble: Ensemble) -> Floats | None:
+    if ensemble.curves is None or not ensemble.is_major.any():
+        return None
+    curves = ensemble.curves[ensemble.is_major].astype(float)
+    curves[:, 0] -= ensemble.initial  # as in theory, they are not incidence
+    return curves / ensemble.size
+
+
+def _attributed(remarks: Mapping[str, tuple[str, ...]]) -> tuple[str, ...]:
+    """Each remark once, with the names of its scenarios unless it holds for all."""
+    owners: dict[str, list[str]] = {}
+    for name, sentences in remarks.items():
+        for sentence in dict.fromkeys(sentences):
+            owners.setdefault(sentence, []).append(name)
+    return tuple(
+        sentence if len(names) == len(remarks) else f"{', '.join(names)}: {sentence}"
+        for sentence, names in owners.items()
+    )

@@ -1,0 +1,113 @@
+"""Named scenarios side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from kermack.report.axes import BLUE, literal
+from kermack.report.document import Chart, Document, Section, Table
+from kermack.report.views.prediction import frame_curves, short_of_all
+from kermack.report.wording import number, percent
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from kermack.estimation.comparison import Comparison, Outcome
+
+_PER = 100_000
+_MOST_ABREAST = 5  # more scenarios get a row each
+_COLUMNS: dict[str, tuple[str, Callable[[float], str]]] = {
+    "R at outset": ("reproduction_number", number),
+    "Doubling, days": ("doubling_time", number),
+    "Halving, days": ("halving_time", number),
+    "Final size": ("final_size", percent),
+    "Mean total": ("mean_total", number),
+    "Peak day": ("peak_time", lambda day: number(day, 2)),
+    "Peak a day per 100,000": ("peak_height", lambda share: number(share * _PER)),
+}
+
+
+def describe(result: Comparison) -> Document:
+    explanation = "The final size and the peak are those of a major outbreak, where there is one."
+    if any(outcome.source == "simulation" for outcome in result.outcomes.values()):
+        explanation += (
+            " From simulation, the chance has its 95% interval, the peak is the median of the "
+            "major runs, and the curve is a typical one of them."
+        )
+    chart = Chart(caption="The scenarios side by side", draw=lambda ax: draw(result, ax))
+    section = Section(
+        heading="Side by side", paragraphs=[explanation], tables=[_table(result)], charts=[chart]
+    )
+    baseline = next(iter(result.outcomes.items()))
+    return Document(
+        title="Scenarios compared",
+        findings=[_finding(name, row, *baseline) for name, row in result.outcomes.items()],
+        sections=[section],
+        assumptions=result.assumptions,
+        notes=result.notes,
+    )
+
+
+def _finding(name: str, outcome: Outcome, first_name: str, first: Outcome) -> str:
+    chance, size = outcome.outbreak_probability, outcome.final_size
+    if outcome.source == "simulation":
+        start = f"{percent(chance)} of runs were major outbreaks" if chance else "no run took off"
+    elif chance:
+        start = f"the chance of a major outbreak at the outset is {short_of_all(chance)}"
+    else:
+        start = "no major outbreak is possible at the outset"
+    if not size:
+        return f"{name}: {start}."
+    against = ""
+    if name != first_name and first.final_size:
+        against = f", against {percent(first.final_size)} in {first_name!r}"
+    return f"{name}: {start}. The final size is {percent(size)}{against}."
+
+
+def _table(result: Comparison) -> Table:
+    outcomes = result.outcomes
+    columns = {
+        "Scenario": list(outcomes),
+        "Chance of a major outbreak": [_chance(outcome) for outcome in outcomes.values()],
+    }
+    for heading, (field, show) in _COLUMNS.items():
+        values = [getattr(outcome, field) for outcome in outcomes.values()]
+        if any(value is not None for value in values):
+            columns[heading] = ["-" if value is None else show(value) for value in values]
+    if len(outcomes) > _MOST_ABREAST:
+        return Table(columns=list(columns), rows=list(zip(*columns.values(), strict=True)))
+    names = columns.pop("Scenario")
+    return Table(columns=["", *names], rows=[[heading, *row] for heading, row in columns.items()])
+
+
+def _chance(outcome: Outcome) -> str:
+    low, high = outcome.outbreak_probability_lower, outcome.outbreak_probability_upper
+    if low is None:
+        return short_of_all(outcome.outbreak_probability)
+    return f"{percent(outcome.outbreak_probability)} ({percent(low)} to {percent(high)})"
+
+
+def draw(result: Comparison, ax: Axes) -> None:
+    """The curves overlaid, or the final sizes where no scenario has a curve."""
+    curves = {name: result.curve(name) for name in result.scenarios}
+    if not any(curves.values()):
+        _draw_final_sizes(result, ax)
+        return
+    for name, curve in curves.items():
+        if curve is None:
+            ax.plot([], [], " ", label=f"{literal(name)} (no curve)")
+        else:
+            ax.plot(curve[0], curve[1] * _PER, label=literal(name))
+    frame_curves(ax, [curve for curve in curves.values() if curve is not None])
+    ax.set_ylabel(f"New infections a day per {_PER:,}")
+    ax.legend()
+
+
+def _draw_final_sizes(result: Comparison, ax: Axes) -> None:
+    sizes = [outcome.final_size for outcome in result.outcomes.values()]
+    places = range(len(sizes))
+    bars = ax.bar(places, [100 * (size or 0) for size in sizes], color=BLUE, width=0.6)
+    ax.bar_label(bars, ["not known" if size is None else percent(size) for size in sizes])
+    ax.set_xticks(places, [literal(name) for name in result.outcomes])
+    ax.set(xlabel="Scenario", ylabel="Final size if major (% of people)")

@@ -1,0 +1,304 @@
+"""All the first questions about an outbreak, answered together."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from kermack.arrays import Floats
+from kermack.errors import InputError, UndefinedError
+from kermack.model.controls import Control, plan_of
+from kermack.model.disease import Disease
+from kermack.model.mixing import Initial
+from kermack.model.vaccination import PopulationLike
+from kermack.results import Result, plain
+from kermack.theory.count_distribution import CountDistribution
+from kermack.theory.final_size import overall, rates_by_group, seeds_of
+from kermack.theory.final_size_distribution import exact_totals, obstacle_to_exact_totals
+from kermack.theory.growth import rate_of
+from kermack.theory.minor_outbreak import minor_sizes
+from kermack.theory.outbreak_probability import chance_from_any, chances_by_first_case
+from kermack.theory.prediction_notes import NOMINAL_PEOPLE, assumptions_of, notes_on
+from kermack.theory.spread import Controls, Spread, spread_at_outset
+from kermack.theory.threshold import share_to_immunise
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from kermack.theory.trajectory import Peak, Trajectory
+
+_SMALL_POPULATION = 2000
+_NUMBERS = (
+    "R0",
+    "reproduction_number",
+    "outbreak_probability",
+    "growth_rate",
+    "doubling_time",
+    "halving_time",
+    "final_size",
+    "final_size_with_initial",
+    "herd_immunity_threshold",
+)
+
+Curve = tuple["Trajectory | None", tuple[str, ...]]  # with what is to be said about it
+
+
+@dataclass(frozen=True, kw_only=True)
+class Phase:
+    """Transmission from `day` on, with R and growth as they are while few have been infected."""
+
+    day: float
+    factor: float
+    reproduction_number: float
+    growth_rate: float | None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Prediction(Result):
+    """What theory says of one scenario. A number that does not exist is None.
+
+    Where transmission changes after day 0, the final sizes, attack rates and curve follow the
+    changes. The other numbers are those of transmission as it is at the outset.
+
+    The curve and the distributions are computed when they are first used.
+
+    Attributes:
+        reproduction_number: R at the outset, under susceptibility, vaccination and controls.
+        outbreak_probability: The chance of a major outbreak from all the initial cases.
+        outbreak_probability_by_group: The same from one case in each group, if there are groups.
+        growth_rate: Per day, early on.
+        final_size: The share infected in a major outbreak that starts from a vanishing share.
+        final_size_with_initial: The same from the actual share of initial cases, who are
+            included. It needs the size of the population.
+        attack_rates: `final_size` within each group, if there are groups.
+        phases: The outset, and each later change of transmission.
+    """
+
+    disease: Disease
+    population: PopulationLike | None
+    initial: Initial
+    controls: tuple[Control, ...]
+    R0: float
+    reproduction_number: float
+    outbreak_probability: float
+    outbreak_probability_by_group: Mapping[str, float] | None
+    growth_rate: float | None
+    doubling_time: float | None
+    halving_time: float | None
+    final_size: float | None
+    final_size_with_initial: float | None
+    attack_rates: Mapping[str, float] | None
+    herd_immunity_threshold: float
+    phases: tuple[Phase, ...]
+    assumptions: tuple[str, ...]
+    notes: tuple[str, ...]
+    _spread: Spread
+    _known_curve: Curve | None
+
+    @property
+    def size(self) -> int | None:
+        """The number of people, if it was given."""
+        return self._spread.mixing.size
+
+    @property
+    def trajectory(self) -> Trajectory | None:
+        """The deterministic epidemic. `curve_notes` says what it assumes, or why there is none."""
+        return self._curve[0]
+
+    @property
+    def curve_notes(self) -> tuple[str, ...]:
+        """Doubts about `trajectory`. Unlike `notes`, reading them solves for the curve."""
+        return tuple(note for note in self._curve[1] if note not in self.notes)
+
+    @property
+    def peak(self) -> Peak | None:
+        """The day of the highest incidence, and its height as a share of people a day."""
+        return None if self.trajectory is None else self.trajectory.peak
+
+    @cached_property
+    def total_distribution(self) -> CountDistribution | None:
+        """`final_size_distribution` in a form to plot, for up to 2,000 people, where it applies."""
+        spread, size = self._spread, self.size or math.inf
+        if (
+            size > _SMALL_POPULATION
+            or spread.later_changes
+            or obstacle_to_exact_totals(spread.mixing)
+        ):
+            return None
+        chances = exact_totals(spread, self.initial)
+        return CountDistribution(
+            of="total",
+            probabilities=chances,
+            mean=float(np.arange(chances.size) @ chances),
+            assumptions=spread.assumptions_on_counts,
+        )
+
+    @cached_property
+    def minor_outbreak(self) -> CountDistribution | None:
+        """`minor_outbreak_distribution`, where that has an answer."""
+        try:
+            return (
+                None
+                if self._spread.later_changes
+                else minor_sizes(self._spread, self.initial, None)
+            )
+        except (InputError, UndefinedError):
+            return None
+
+    @cached_property
+    def _curve(self) -> Curve:
+        return self._known_curve or _curve_of(
+            self._spread, self.population, self.initial, self.controls
+        )
+
+    def _numbers(self) -> dict[str, float | None]:
+        return {name: getattr(self, name) for name in _NUMBERS}
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row of the numbers, with a column such as `attack_rate_children` for each group."""
+        import pandas as pd
+
+        rates = {f"attack_rate_{name}": rate for name, rate in (self.attack_rates or {}).items()}
+        row = self._numbers() | rates
+        return pd.DataFrame(np.array([list(row.values())], dtype=float), columns=list(row))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything, with the curve and the exact distribution, which it therefore computes."""
+        inputs = ("disease", "population", "initial", "controls")
+        contents = {
+            "inputs": {name: getattr(self, name) for name in inputs},
+            **self._numbers(),
+            "dispersion": self.disease.dispersion,
+            "outbreak_probability_by_group": self.outbreak_probability_by_group,
+            "attack_rates": self.attack_rates,
+            "phases": [dataclasses.asdict(phase) for phase in self.phases],
+            "peak": None if self.peak is None else self.peak._asdict(),
+            "curve": self.trajectory,
+            "final_size_distribution": getattr(self.total_distribution, "probabilities", None),
+            "assumptions": self.assumptions,
+            "notes": self.notes + self.curve_notes,
+        }
+        return dict(plain(contents))
+
+    def __repr__(self) -> str:
+        shown = (f"{name}={x:.4g}" for name, x in self._numbers().items() if x is not None)
+        return f"Prediction({', '.join(shown)})"
+
+
+def predict(
+    disease: Disease,
+    *,
+    population: PopulationLike | None = None,
+    initial: Initial = 1,
+    controls: Controls = None,
+) -> Prediction:
+    """Whether an outbreak takes off, how fast it grows, and how large it gets.
+
+    Args:
+        disease: The disease.
+        population: Any population but a `City`. Unless given it is very large, and everyone is
+            alike and susceptible.
+        initial: The number of initial cases, or a mapping from names of groups to counts. Groups
+            that those cases cannot reach count in none of the numbers.
+        controls: An `Isolation` and any number of `TransmissionChange`s.
+    """
+    plan = plan_of(controls)
+    stated = (*([plan.isolation] if plan.isolation else []), *plan.changes)
+    whole = spread_at_outset(disease, population, plan)
+    spread = whole.started_by(initial)
+    R, names = spread.reproduction_number, spread.mixing.names
+    chances = chances_by_first_case(whole)
+    phases, on_growth = _phases(spread)
+    rate = phases[0].growth_rate
+    curve = _curve_of(spread, population, initial, stated) if spread.later_changes else None
+    rates, with_initial = _attack_rates(spread, initial) if curve is None else _along(curve[0])
+    size = None if rates is None else overall(spread, rates)
+    size_with_initial = None if with_initial is None else overall(spread, with_initial)
+
+    def by_name(values: Floats | None) -> dict[str, float] | None:
+        if values is None or len(names) == 1:
+            return None
+        return dict(zip(names, values.tolist(), strict=True))
+
+    notes = (*on_growth, *notes_on(spread, initial, size, size_with_initial))
+    return Prediction(
+        disease=disease,
+        population=population,
+        initial=dict(initial) if isinstance(initial, Mapping) else int(initial),
+        controls=stated,
+        R0=disease.R0,
+        reproduction_number=R,
+        outbreak_probability=chance_from_any(spread, chances, initial),
+        outbreak_probability_by_group=by_name(chances),
+        growth_rate=rate,
+        doubling_time=math.log(2) / rate if rate and rate > 0 else None,
+        halving_time=-math.log(2) / rate if rate and rate < 0 else None,
+        final_size=size,
+        final_size_with_initial=size_with_initial,
+        attack_rates=by_name(rates),
+        herd_immunity_threshold=share_to_immunise(R),
+        phases=phases,
+        assumptions=assumptions_of(spread, initial),
+        notes=tuple(dict.fromkeys(notes + (curve[1] if curve else ()))),
+        _spread=spread,
+        _known_curve=curve,
+    )
+
+
+def _phases(spread: Spread) -> tuple[tuple[Phase, ...], list[str]]:
+    """Each phase, and why any of them has no growth rate."""
+    phases, reasons = [], []
+    later = [(c.day, dataclasses.replace(spread, factor=c.factor)) for c in spread.later_changes]
+    for day, during in ((0.0, spread), *later):
+        try:
+            rate: float | None = rate_of(during)
+        except UndefinedError as error:
+            rate = None
+            reasons.append(f"From day {day:g}: {error}" if later else str(error))
+        R = during.reproduction_number
+        phases.append(Phase(day=day, factor=during.factor, reproduction_number=R, growth_rate=rate))
+    return tuple(phases), reasons
+
+
+def _attack_rates(spread: Spread, initial: Initial) -> tuple[Floats, Floats | None]:
+    """From a vanishing share of initial cases, and from their actual share if that is known."""
+    if spread.mixing.size is None:
+        return rates_by_group(spread), None
+    return rates_by_group(spread), rates_by_group(spread, seeds_of(spread.mixing, initial))
+
+
+def _along(trajectory: Trajectory | None) -> tuple[Floats | None, Floats | None]:
+    if trajectory is None or not trajectory.is_over:
+        return None, None
+    groups = [trajectory.group(name) for name in trajectory.group_names] or [trajectory]
+    rates = np.array([group.final_size for group in groups])
+    return rates, rates
+
+
+def _curve_of(
+    spread: Spread, population: PopulationLike | None, initial: Initial, controls: Controls
+) -> Curve:
+    from kermack.theory.solve import solve  # SciPy's integrators are slow to import
+
+    start: dict[str, Any] = {"initial": initial}
+    notes: tuple[str, ...] = ()
+    if spread.mixing.size is None:
+        total = spread.mixing.initial_cases(initial)[0]
+        if spread.later_changes or spread.reproduction_number <= 1 or total > NOMINAL_PEOPLE / 100:
+            return None, ("For an epidemic curve, give the number of people as population=.",)
+        start = {"initial_fraction": total / NOMINAL_PEOPLE}
+        notes = (
+            f"The curve is for {NOMINAL_PEOPLE:,} people, as no population= was given. With more "
+            "people its peak comes later, at much the same share.",
+        )
+    try:
+        trajectory = solve(spread.disease, population=population, controls=controls, **start)
+    except UndefinedError as error:
+        return None, (f"There is no epidemic curve. {error}",)
+    return trajectory, notes + trajectory.notes

@@ -1,0 +1,62 @@
+"""What a reader of a prediction should be told."""
+
+from collections.abc import Mapping
+
+from kermack.model.mixing import Initial
+from kermack.theory.fixed_points import reachable
+from kermack.theory.spread import Spread
+
+NOMINAL_PEOPLE = 1_000_000  # for the curve, where no number was given
+_NOTICEABLE_SHARE = 0.005
+# Near R = 1, minor and major outbreaks part only where people * (R - 1)**3 is large.
+_CLEAR_GAP = 100
+
+
+def assumptions_of(spread: Spread, initial: Initial) -> tuple[str, ...]:
+    mixing, said = spread.mixing, list(spread.disease._assumptions)
+    if mixing.is_homogeneous:
+        many = " No population was given, so it is taken as very large." * (mixing.size is None)
+        said.append(f"Everyone is susceptible at the start, and people mix at random.{many}")
+    if len(mixing.names) > 1 and not isinstance(initial, Mapping):
+        said.append("Each initial case is a random person, from any group.")
+    if spread.isolated is not None and spread.disease._periods is None:
+        said.append("With only a generation time, the delay to isolation counts from infection.")
+    others = "other " if spread.later_changes else ""
+    said.append(f"There is no {others}change in behaviour or control, and immunity lasts.")
+    return tuple(said)
+
+
+def notes_on(
+    spread: Spread, initial: Initial, size: float | None, size_with_initial: float | None
+) -> list[str]:
+    mixing, R, notes = spread.mixing, spread.reproduction_number, list(spread.mixing.notes)
+    if spread.later_changes:
+        followed = (
+            "The final size and the peak follow the changes."
+            if mixing.size is not None
+            else "The final size depends on the share infected by then, so it needs population=."
+        )
+        notes.append(
+            "R, the chance of an outbreak, growth and the herd-immunity threshold are those of "
+            f"transmission as it is before day {spread.later_changes[0].day:g}, as if it stayed "
+            f"so. {followed} For the chance of an outbreak under the changes, use simulate_many."
+        )
+    if size is not None and (size_with_initial or 0) - size > _NOTICEABLE_SHARE:
+        notes.append(
+            "The initial cases are a noticeable share of everyone: counting them and those whom "
+            f"they infect, the final size is {size_with_initial:.1%}. From a vanishing share it "
+            f"would be {size:.1%}."
+        )
+    if R > 1 and mixing.size is not None and mixing.size * min(R - 1, 1) ** 3 < _CLEAR_GAP:
+        notes.append(
+            f"With R = {R:.4g} among only {mixing.size:,} people, minor and major outbreaks are "
+            "not clearly apart, and the formulas for a large population are rough. Go by the "
+            "distribution of the total, exact or from simulate_many."
+        )
+    several = len(mixing.names) > 1 and not isinstance(initial, Mapping)
+    if several and not reachable(mixing.offspring).all():
+        notes.append(
+            "Some groups cannot infect some others, so the outcome depends on where it starts. The "
+            "sizes suppose cases in every group; name the groups in initial= to be exact."
+        )
+    return notes
