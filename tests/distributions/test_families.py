@@ -138,6 +138,14 @@ def test_transform_knows_where_it_diverges(period, converges, diverges):
     assert period.laplace(diverges) == math.inf
 
 
+@pytest.mark.parametrize("s", [-1e-10, -0.2, -0.49, 0.3])
+def test_transform_of_a_scipy_distribution_reaches_its_abscissa(s):
+    exact = -2 * s / (1 + math.sqrt(1 + 2 * s))  # 1 - sqrt(1 + 2 s), for the inverse Gaussian
+    assert km.from_scipy(stats.invgauss(1.0)).log_laplace(s) == pytest.approx(
+        exact, rel=1e-10, abs=0
+    )
+
+
 def test_infinite_moments_are_reported():
     period = km.Pareto(minimum=1, shape=1.5)
     assert (period.mean, period.sd, period.cv, period.moment(2)) == (3, *[math.inf] * 3)

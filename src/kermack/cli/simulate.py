@@ -87,7 +87,7 @@ def simulate(
         results = for_each(scenarios, lambda scenario: _simulated(scenario, common))
     if destination is not None:
         with atomic_text(destination) as stream:
-            write_csv(_table(results), stream)
+            write_csv(_table(results, curves), stream)
     drawn_seed = common["seed"] if seed is None else None
     output.show(alone_or_compared(results), as_json=as_json, report=report, drawn_seed=drawn_seed)
 
@@ -100,10 +100,16 @@ def _simulated(scenario: Scenario, common: dict[str, Any]) -> "km.Outbreak | km.
         return km.simulate(scenario.disease, **arguments, progress=progress)
 
 
-def _table(results: "dict[str | None, km.Outbreak | km.Ensemble]") -> Any:
+def _table(results: dict[str | None, Any], curves: bool) -> Any:
     import pandas as pd
 
-    if None in results:
-        return results[None].to_frame()
     frames = {name: result.to_frame() for name, result in results.items()}
+    if curves:
+        daily = {name: result.curves for name, result in results.items()}
+        days = range(max(rows.shape[1] for rows in daily.values()))
+        for name, rows in daily.items():
+            columns = pd.DataFrame(rows).reindex(columns=days, fill_value=0).add_prefix("day_")
+            frames[name] = frames[name].join(columns)
+    if None in frames:
+        return frames[None]
     return pd.concat(frames, names=["scenario"]).reset_index(level="scenario")

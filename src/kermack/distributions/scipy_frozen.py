@@ -125,15 +125,32 @@ class ScipyFrozen(Distribution):
         return values[sound], weights[sound]
 
     def _log_laplace(self, s: float) -> float:
-        logarithm = super()._log_laplace(s)
-        if s < 0 and self.frozen.support()[1] == math.inf:
-            values, weights = self._nodes
-            if -s * values[-1] + math.log(weights[-1]) > logarithm + math.log(1e-12):
-                raise UndefinedError(
-                    f"The transform of {self} at {s:g} rests on a part of the tail that SciPy "
-                    "cannot compute. Use one of kermack's own families."
-                )
-        return logarithm
+        if s > 0 or self.frozen.support()[1] < math.inf:
+            return super()._log_laplace(s)
+        # The tail decides, and SciPy's densities reach much farther into it than its quantiles.
+        t, log_weights = self._nodes_by_density
+        terms = log_weights - s * t + np.log(-np.expm1(s * t))  # of laplace - 1
+        excess = np.logaddexp.reduce(terms)
+        if terms[-1] > excess + math.log(1e-12):
+            raise UndefinedError(
+                f"The transform of {self} at {s:g} rests on a part of the tail that SciPy "
+                "cannot compute. Use one of kermack's own families."
+            )
+        return float(np.logaddexp(0.0, excess))
+
+    @cached_property
+    def _nodes_by_density(self) -> tuple[Floats, Floats]:
+        """Ascending values and log weights: quantiles up to the median, then widening pieces."""
+        head = self._quantile(ONE_PIECE.below / 2, above=False)
+        median, quartile = self.quantile([0.5, 0.75])
+        edges = median + (quartile - median) * (2.0 ** np.arange(0, 40, 0.125) - 1)
+        unit, unit_weights = np.polynomial.legendre.leggauss(16)
+        halves = np.diff(edges)[:, None] / 2
+        tail = (edges[:-1, None] + halves * (1 + unit)).ravel()
+        tail_logs = self._log_density(tail) + np.log(halves * unit_weights).ravel()
+        t, logs = np.append(head, tail), np.append(np.log(ONE_PIECE.weights / 2), tail_logs)
+        usable = np.isfinite(logs) & np.isfinite(t) & (t > 1e-200)
+        return t[usable], logs[usable]
 
     def _pdf(self, t: Floats) -> Floats:
         return np.exp(self._log_density(t))

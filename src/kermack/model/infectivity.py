@@ -35,25 +35,6 @@ class TotalInfectivity:
     def moment(self, k: int) -> float:
         return math.prod(factor.moment(k) / factor.mean**k for factor in self.factors)
 
-    def log_laplace(self, s: float) -> float:
-        """The log of the chance of no contact, where the average case makes `s` of them."""
-        if not self.factors:
-            return -s
-        inner, *outer = sorted(self.factors, key=lambda factor: not isinstance(factor, Gamma))
-        if not outer:
-            return inner.log_laplace(s / inner.mean)
-        values, weights = outer[0]._nodes
-        with np.errstate(over="ignore"):
-            rates = np.minimum(s / (inner.mean * outer[0].mean) * values, 1e300)
-            if isinstance(inner, Gamma):
-                logs = -inner.shape * np.log1p(rates * inner.scale)
-            else:
-                logs = inner.log_laplace(rates)
-        change = float(np.expm1(logs) @ weights)
-        if change > -0.5:
-            return math.log1p(change)
-        return float(np.logaddexp.reduce(logs + np.log(weights)))
-
     def draw(self, rng: np.random.Generator, size: int) -> Floats:
         product = np.ones(size)
         for factor in self.factors:

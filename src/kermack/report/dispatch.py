@@ -40,6 +40,6 @@ def _view_of(result: object) -> ModuleType:
             if importlib.util.find_spec(name):
                 return importlib.import_module(name)
     raise InputError(
-        f"Cannot show a {type(result).__name__}. Pass what a kermack function returned whole, "
+        f"Cannot show the type {type(result).__name__}. Pass what a kermack function returned, "
         "such as the result of analyze, predict or simulate."
     )

@@ -1,6 +1,7 @@
 """A document in a terminal."""
 
 import re
+import textwrap
 from collections.abc import Sequence
 
 from rich import box
@@ -23,14 +24,14 @@ def print_document(document: Document, results: Console, remarks: Console) -> No
     results.print(_text(document.title, "bold underline"))
     results.print()
     for finding in document.findings:
-        results.print(_text(finding))
+        _print_wrapped(finding, results)
     for section in document.sections:
         if section.page_only or not (section.paragraphs or section.tables):
             continue
         results.print()
         results.print(_text(section.heading, "bold"))
         for paragraph in section.paragraphs:
-            results.print(_text(paragraph))
+            _print_wrapped(paragraph, results)
         for table in section.tables:
             results.print(_table(table))
     print_list("Assumptions", document.assumptions, results)
@@ -42,12 +43,21 @@ def print_list(heading: str, items: Sequence[str], console: Console) -> None:
         return
     console.print()
     console.print(_text(heading, "bold"))
-    bullets = RichTable.grid(padding=(0, 1))
-    bullets.add_column()
-    bullets.add_column(overflow="fold")
     for item in items:
-        bullets.add_row("-", _text(item))
-    console.print(bullets)
+        _print_wrapped(item, console, bullet="- ")
+
+
+def _print_wrapped(text: str, console: Console, bullet: str = "") -> None:
+    # Options, dates and distributions stay whole, so that they can be copied.
+    wrapped = textwrap.fill(
+        printable(text),
+        console.width,
+        initial_indent=bullet,
+        subsequent_indent=" " * len(bullet),
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+    console.print(Text(wrapped), soft_wrap=True)
 
 
 def _text(text: str, style: str = "") -> Text:
