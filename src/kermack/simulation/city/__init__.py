@@ -1,0 +1,1 @@
+"""Exact simulation of agents who move over a network of places."""

@@ -1,0 +1,189 @@
+"""The compiled event loop: contacts in time order, with the moves that fall between them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kermack.arrays import Floats, Integers
+from kermack.simulation.city.moves import (
+    FIRST_SEAT,
+    PLACE,
+    PRESENT,
+    SEATS,
+    Crowd,
+    move_until,
+    plan_routes,
+)
+from kermack.simulation.city.network import Network
+from kermack.simulation.city.prefetch import prefetch
+from kermack.simulation.compiled import lean_kernel, lean_step
+
+# Entries of the counters that carry a run from one call to the next.
+CASES, STARTED, NEXT_DUE, NEXT_ROUTE, HEAP_SIZE, EVENTS = COUNTERS = range(6)
+# Why a call returns.
+PAUSED, WINDOW_OVER, NEEDS_CASES, NEEDS_SEATS, REACHED_UNTIL, REACHED_LAST_CASE = range(6)
+
+_EVENTS_A_CALL = 500_000  # well under a second, for Ctrl-C
+
+
+class Record(NamedTuple):
+    """The cases so far, and each agent's stratum, which is 0 once it is infected."""
+
+    times: Floats
+    infectors: Integers
+    agents: Integers
+    places: Integers
+    generations: Integers
+    strata: Integers
+
+
+class Rules(NamedTuple):
+    susceptibility: Floats  # by stratum
+    change_days: Floats
+    kept_shares: Floats  # of the contacts drawn, before the first change and after each
+    until: float
+    last_case: int
+    last_generation: int
+
+
+class Agenda(NamedTuple):
+    """The contacts of one window, and the early ones of a block of cases still to be infected."""
+
+    window_end: float
+    due_times: Floats  # ascending
+    due_cases: Integers
+    block_start: int
+    early_first: Integers
+    early_delays: Floats
+    heap_times: Floats  # the early contacts of infected cases, with room for the block's
+    heap_cases: Integers
+
+
+@lean_kernel(also_from=Crowd)
+def play(
+    network: Network,
+    crowd: Crowd,
+    record: Record,
+    rules: Rules,
+    agenda: Agenda,
+    counters: Integers,
+    rng: np.random.Generator,
+) -> int:
+    """Go on until something is needed. Returns why it stopped."""
+    pause_at = counters[EVENTS] + _EVENTS_A_CALL
+    while counters[EVENTS] < pause_at:
+        if counters[STARTED] < counters[CASES]:
+            if counters[STARTED] - agenda.block_start == agenda.early_first.size - 1:
+                return NEEDS_CASES
+            _start_case(record, rules, agenda, counters, rng)
+            continue
+        if counters[CASES] == rules.last_case:
+            return REACHED_LAST_CASE
+
+        due = counters[NEXT_DUE]
+        time, case = np.inf, -1
+        if due < agenda.due_times.size:
+            time, case = agenda.due_times[due], agenda.due_cases[due]
+        is_early = counters[HEAP_SIZE] > 0 and agenda.heap_times[0] < min(time, agenda.window_end)
+        if is_early:
+            time, case = agenda.heap_times[0], agenda.heap_cases[0]
+        if case < 0 or time >= rules.until:
+            return WINDOW_OVER if case < 0 else REACHED_UNTIL
+
+        if counters[NEXT_ROUTE] == len(crowd.routes):
+            plan_routes(network, crowd, time, rng)
+            counters[NEXT_ROUTE] = 0
+        route, has_room = move_until(time, crowd, counters[NEXT_ROUTE])
+        counters[EVENTS] += route - counters[NEXT_ROUTE]
+        counters[NEXT_ROUTE] = route
+        if not has_room:
+            return NEEDS_SEATS
+        if route == len(crowd.routes):
+            continue
+
+        if is_early:
+            _pop(agenda.heap_times, agenda.heap_cases, counters)
+        else:
+            counters[NEXT_DUE] += 1
+            _prepare_contacts(due, agenda.due_cases, crowd, record)
+        _make_contact(time, case, crowd, record, rules, counters, rng)
+        counters[EVENTS] += 1
+    return PAUSED
+
+
+@lean_step
+def _start_case(
+    record: Record, rules: Rules, agenda: Agenda, counters: Integers, rng: np.random.Generator
+) -> None:
+    case = counters[STARTED]
+    counters[STARTED] += 1
+    if record.generations[case] < rules.last_generation:
+        member = case - agenda.block_start
+        for contact in range(agenda.early_first[member], agenda.early_first[member + 1]):
+            time = record.times[case] + agenda.early_delays[contact]
+            kept = rules.kept_shares[np.searchsorted(rules.change_days, time, side="right")]
+            if kept == 1 or rng.random() < kept:
+                _lift(agenda.heap_times, agenda.heap_cases, counters[HEAP_SIZE], time, case)
+                counters[HEAP_SIZE] += 1
+
+
+@lean_step
+def _lift(times: Floats, cases: Integers, hole: int, time: float, case: int) -> None:
+    while hole > 0 and times[(hole - 1) // 2] > time:
+        parent = (hole - 1) // 2
+        times[hole], cases[hole] = times[parent], cases[parent]
+        hole = parent
+    times[hole], cases[hole] = time, case
+
+
+@lean_step
+def _pop(times: Floats, cases: Integers, counters: Integers) -> None:
+    counters[HEAP_SIZE] -= 1
+    last, hole = counters[HEAP_SIZE], 0
+    while 2 * hole + 2 < last:
+        child = 2 * hole + 1 + (times[2 * hole + 2] < times[2 * hole + 1])
+        times[hole], cases[hole] = times[child], cases[child]
+        hole = child
+    if 2 * hole + 1 < last:  # an only child
+        times[hole], cases[hole] = times[last - 1], cases[last - 1]
+        hole = last - 1
+    _lift(times, cases, hole, times[last], cases[last])
+
+
+@lean_step
+def _prepare_contacts(due: int, cases: Integers, crowd: Crowd, record: Record) -> None:
+    """Fetch what later contacts will read, one link of the chain at a time."""
+    if due + 8 < cases.size:
+        prefetch(record.agents, cases[due + 8])
+        prefetch(crowd.agents, record.agents[cases[due + 6]])
+        prefetch(crowd.places, crowd.agents[record.agents[cases[due + 4]], PLACE])
+        place = crowd.agents[record.agents[cases[due + 2]], PLACE]
+        prefetch(crowd.seats, crowd.places[place, FIRST_SEAT])
+        prefetch(crowd.seats, crowd.places[place, FIRST_SEAT] + 16)
+
+
+@lean_step
+def _make_contact(
+    time: float,
+    case: int,
+    crowd: Crowd,
+    record: Record,
+    rules: Rules,
+    counters: Integers,
+    rng: np.random.Generator,
+) -> None:
+    infector = record.agents[case]
+    place = crowd.agents[infector, PLACE]
+    if crowd.places[place, PRESENT] > 1:
+        first, seats = crowd.places[place, FIRST_SEAT], crowd.places[place, SEATS]
+        met = infector
+        while met < 0 or met == infector:
+            met = crowd.seats[first + int(rng.random() * seats)]
+        chance = rules.susceptibility[record.strata[met]]
+        if chance == 1 or (chance > 0 and rng.random() < chance):
+            new = counters[CASES]
+            record.strata[met] = 0
+            record.times[new], record.infectors[new] = time, case
+            record.agents[new], record.places[new] = met, place
+            record.generations[new] = record.generations[case] + 1
+            counters[CASES] += 1

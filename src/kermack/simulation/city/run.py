@@ -1,0 +1,179 @@
+"""One outbreak in a city: the kernel, and whatever it asks for between calls."""
+
+import math
+
+import numpy as np
+
+from kermack.simulation.city import events
+from kermack.simulation.city.contacts import PeriodContacts, ProfileContacts
+from kermack.simulation.city.crowd import settle, with_more_seats
+from kermack.simulation.city.events import Agenda, Record, Rules
+from kermack.simulation.city.network import network_of
+from kermack.simulation.interruption import check_interrupt
+from kermack.simulation.line_list import LineList, Stop
+from kermack.simulation.setting import Progress, Setting
+
+_FIRST_BLOCK, _LARGEST_BLOCK, _CONTACTS_A_BLOCK = 64, 32_768, 500_000
+
+
+def run_city(
+    setting: Setting, rng: np.random.Generator, progress: Progress | None = None
+) -> LineList:
+    """Build a city afresh, and follow one outbreak in it."""
+    return CityRun(setting, rng).finish(progress)
+
+
+class CityRun:
+    def __init__(self, setting: Setting, rng: np.random.Generator) -> None:
+        city = setting.mixing.city
+        assert city is not None
+        self._setting, self._rng = setting, rng
+        self._network = network_of(city, rng)
+        self._crowd = settle(city, self._network, rng)
+        self._record = _first_cases(setting, rng)
+        self._susceptibility = np.append(0.0, setting.mixing.stratum_susceptibility)
+        reachable = np.count_nonzero((self._susceptibility > 0)[self._record.strata])
+        self._most_possible = setting.initial + int(reachable)
+
+        # Contacts are drawn at the highest rate that will ever hold, and thinned.
+        factors = np.array([1.0, *(change.factor for change in setting.plan.changes)])
+        self._mean_contacts = setting.disease.R0 * float(factors.max())
+        self._rules = Rules(
+            susceptibility=self._susceptibility,
+            change_days=np.array([change.day for change in setting.plan.changes], dtype=float),
+            kept_shares=factors / factors.max(),
+            until=setting.until,
+            last_case=min(setting.most_cases, self._most_possible),
+            last_generation=min(
+                setting.size, setting.size if setting.generations is None else setting.generations
+            ),
+        )
+        form = ProfileContacts if setting.disease._periods is None else PeriodContacts
+        self._contacts = form(setting, self._mean_contacts, rng)
+        self._counters = np.zeros(len(events.COUNTERS), dtype=np.int64)
+        self._counters[events.CASES] = setting.initial
+        self._counters[events.NEXT_ROUTE] = len(self._crowd.routes)
+        self._agenda = Agenda(
+            window_end=self._contacts.width,
+            due_times=np.empty(0),
+            due_cases=np.empty(0, dtype=np.int32),
+            block_start=0,
+            early_first=np.zeros(1, dtype=np.int64),
+            early_delays=np.empty(0),
+            heap_times=np.empty(0),
+            heap_cases=np.empty(0, dtype=np.int32),
+        )
+
+    @property
+    def event_count(self) -> int:
+        """The moves and contacts made so far."""
+        return int(self._counters[events.EVENTS])
+
+    def finish(self, progress: Progress | None = None) -> LineList:
+        while True:
+            check_interrupt()
+            reason = self._play()
+            cases = int(self._counters[events.CASES])
+            if progress is not None:
+                progress(cases, self._setting.most_cases)
+            if reason == events.NEEDS_CASES:
+                self._draw_cases()
+            elif reason == events.NEEDS_SEATS:
+                self._crowd = with_more_seats(self._crowd)
+            elif reason == events.REACHED_UNTIL:
+                return self._line_list("until")
+            elif reason == events.REACHED_LAST_CASE:
+                return self._line_list("ended" if cases == self._most_possible else "max_cases")
+            elif reason == events.WINDOW_OVER and not self._open_window():
+                return self._line_list("ended")
+
+    def _play(self) -> int:
+        started = int(self._counters[events.STARTED])
+        reason = events.play(
+            self._network,
+            self._crowd,
+            self._record,
+            self._rules,
+            self._agenda,
+            self._counters,
+            self._rng,
+        )
+        cases = slice(started, int(self._counters[events.STARTED]))
+        if cases.stop > started:
+            block = self._agenda.block_start
+            members = slice(cases.start - block, cases.stop - block)
+            spreading = self._record.generations[cases] < self._rules.last_generation
+            self._contacts.schedule(members, cases, self._record.times[cases], spreading)
+        return reason
+
+    def _draw_cases(self) -> None:
+        started = int(self._counters[events.STARTED])
+        size = min(
+            max(started, _FIRST_BLOCK),
+            _LARGEST_BLOCK,
+            math.ceil(_CONTACTS_A_BLOCK / max(self._mean_contacts, 1)),
+        )
+        early = self._contacts.draw_block(size)
+        heap_room = self._counters[events.HEAP_SIZE] + early.delays.size
+        self._agenda = self._agenda._replace(
+            block_start=started,
+            early_first=early.first,
+            early_delays=early.delays,
+            heap_times=np.resize(self._agenda.heap_times, heap_room),
+            heap_cases=np.resize(self._agenda.heap_cases, heap_room),
+        )
+
+    def _open_window(self) -> bool:
+        """Move on to the next window that may hold a contact. False if there is none."""
+        next_early = self._agenda.heap_times[0] if self._counters[events.HEAP_SIZE] else math.inf
+        start = min(self._contacts.earliest(), float(next_early))
+        if start == math.inf:
+            return False
+        end = max(start + self._contacts.width, math.nextafter(start, math.inf))
+        times, cases = self._contacts.take_before(end)
+        if self._setting.plan.changes:
+            period = np.searchsorted(self._rules.change_days, times, side="right")
+            kept = self._rng.random(times.size) < self._rules.kept_shares[period]
+            times, cases = times[kept], cases[kept]
+        # Only a stable sort orders ties alike on every processor.
+        order = np.argsort(times, kind="stable" if self._may_tie else "quicksort")
+        self._agenda = self._agenda._replace(
+            window_end=end, due_times=times[order], due_cases=cases[order]
+        )
+        self._counters[events.NEXT_DUE] = 0
+        return True
+
+    @property
+    def _may_tie(self) -> bool:
+        disease = self._setting.disease
+        return disease._periods is None and disease.generation_time._has_atoms
+
+    def _line_list(self, stopped: Stop) -> LineList:
+        count = self._counters[events.CASES]
+        spells = self._contacts if isinstance(self._contacts, PeriodContacts) else None
+        return LineList(
+            infection_times=self._record.times[:count],
+            infectors=self._record.infectors[:count],
+            infectious_times=spells.onsets[:count] if spells else None,
+            removal_times=spells.removals[:count] if spells else None,
+            places=self._record.places[:count],
+            stopped=stopped,
+        )
+
+
+def _first_cases(setting: Setting, rng: np.random.Generator) -> Record:
+    """The initial cases are random members of the most susceptible strata."""
+    sizes, initial = setting.mixing.stratum_sizes(), setting.initial
+    infectors, agents, places, generations = (
+        np.zeros(setting.most_cases, dtype=np.int32) for _ in range(4)
+    )
+    infectors[:initial] = places[:initial] = -1
+    # Agents are numbered by switching rate, so strata cannot simply take them in order.
+    needed = initial if sizes.size == 1 else setting.size
+    chosen = rng.choice(setting.size, needed, replace=False)
+    strata = np.ones(setting.size, dtype=np.min_scalar_type(sizes.size))
+    if sizes.size > 1:
+        strata[chosen] = np.repeat(np.arange(1, sizes.size + 1, dtype=strata.dtype), sizes)
+    agents[:initial] = chosen[:initial]
+    strata[agents[:initial]] = 0
+    return Record(np.zeros(setting.most_cases), infectors, agents, places, generations, strata)
