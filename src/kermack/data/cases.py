@@ -16,6 +16,8 @@ import pandas as pd
 from kermack import checks
 from kermack.arrays import Floats, Integers, read_only
 from kermack.data.limits import MAX_COUNT, check_span
+from kermack.data.phrases import day_label
+from kermack.data.running_totals import looks_cumulative
 from kermack.errors import InputError
 from kermack.results import Result, plain
 
@@ -153,13 +155,15 @@ class Cases(Result):
     def to_frame(self) -> pd.DataFrame:
         """One row a period, in a form that `read_cases` reads back as the same series.
 
-        The columns are `date` (or `day`) and `cases`; `imported` if there are any; `days` unless
-        all periods last one day; and `opening`, in the first row, if there is one.
+        The columns are `date` (or `day`) and `cases`; `imported` if there are any; `opening`, in
+        the first row, if there is one; and `days` where the dates and counts alone would mislead.
         """
         columns = {"date" if self.has_dates else "day": self.dates, "cases": _whole(self.counts)}
         if self.imported is not None:
             columns["imported"] = _whole(self.imported)
-        if np.any(self.days != 1):
+        # Stated lengths also tell the reader that counts which only rise are new cases.
+        evident = np.all(self.days == self.step) and (self.days.size > 1 or self.step == 1)
+        if not evident or self.step > 27 or looks_cumulative(self.counts):
             columns["days"] = self.days
         if self.opening:
             columns["opening"] = _whole(np.where(self.offsets == 0, self.opening, np.nan))
@@ -195,11 +199,6 @@ class Cases(Result):
     def _first_day(self) -> int:
         first = np.asarray(self.dates[:1])
         return int((first.astype("datetime64[D]") if self.has_dates else first).astype(np.int64)[0])
-
-
-def day_label(day: int, on_calendar: bool) -> str:
-    """A day as text. On the calendar, days count from 1970-01-01."""
-    return str(np.datetime64(int(day), "D")) if on_calendar else f"day {day}"
 
 
 def most_common(values: Integers) -> int:

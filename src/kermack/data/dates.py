@@ -3,11 +3,12 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
-from kermack.arrays import Floats
+from kermack.arrays import Floats, Integers
 from kermack.data import vocabulary
 from kermack.data.cells import Kind
 from kermack.data.date_text import Form, Readings, has_short_year, read_with_pattern, readings
@@ -56,6 +57,10 @@ class DateFormat:
         if self.form in _WEEKS or self.form is Form.WEEK_NUMBER:
             return "week"
         return "month" if self.form is Form.MONTH else "day"
+
+    def as_dates(self, days: Integers) -> NDArray[Any]:
+        """Days in the form that `Cases` takes."""
+        return days.astype("datetime64[D]") if self.on_calendar else days
 
     def read(self, table: Table, column: Column, *, tolerated: int = 0) -> Floats:
         """Each row's day, with NaN where there is none.

@@ -6,6 +6,8 @@ import numpy as np
 
 from kermack.arrays import Integers
 
+_MOST_SPANS = 16
+
 
 def counted(number: float, noun: str) -> str:
     """Such as "1 row" or "1,200 rows"."""
@@ -45,9 +47,9 @@ def spans_named(starts: Integers, ends: Integers, on_calendar: bool) -> str:
     firsts, lasts = starts[np.append(True, apart)], ends[np.append(apart, True)] - 1
     names = [
         " to ".join(day_label(day, on_calendar) for day in sorted({first, last}))
-        for first, last in zip(firsts[:8], lasts[:8], strict=True)
+        for first, last in zip(firsts[:_MOST_SPANS], lasts[:_MOST_SPANS], strict=True)
     ]
-    return listed(names, of=firsts.size)
+    return listed(names, most=_MOST_SPANS, of=firsts.size)
 
 
 def days_named(days: Integers, on_calendar: bool) -> str:

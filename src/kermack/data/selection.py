@@ -33,7 +33,8 @@ def select(table: Table, where: Mapping[str, Any] | None) -> Table:
         conditions.append(f"{column.name} is {' or '.join(map(excerpt, values))}")
     if not conditions:
         return table
-    return table.noting(f"Kept the {counted(len(table), 'row')} where {' and '.join(conditions)}.")
+    size = counted(table.rows_in_file, "row")
+    return table.noting(f"Kept the {size} where {' and '.join(conditions)}.")
 
 
 def as_list(option: Any) -> list[Any]:

@@ -62,6 +62,11 @@ class Column:
         """A stand-in that is blank in the same rows, and that keeps a timestamp's date."""
         return self._outline or self
 
+    @property
+    def for_dates(self) -> Column:
+        """The cheapest form of the column from which its days can be read."""
+        return self.outline if self.kind is Kind.DATE else self
+
     @cached_property
     def sample(self) -> Sequence[str]:
         """Some of the cells that are not blank, from all along the column."""
@@ -103,7 +108,8 @@ class Column:
         return Column(self.name, load, sample=self._sample, outline=outline)
 
     def named(self, name: str) -> Column:
-        return Column(name, lambda: self._encoded, sample=self._sample, outline=self._outline)
+        outline = self._outline and self._outline.named(name)
+        return Column(name, lambda: self._encoded, sample=self._sample, outline=outline)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -116,9 +122,17 @@ class Table:
     path: str | None = None
     separator: str | None = None
     notes: tuple[str, ...] = ()
+    was_wide: bool = False  # if so, the first two columns are the header's dates and the cells
+
+    def __getitem__(self, name: str) -> Column:
+        return next(column for column in self.columns if column.name == name)
 
     def __len__(self) -> int:
         return self.rows.size
+
+    @property
+    def rows_in_file(self) -> int:
+        return np.unique(self.rows).size if self.was_wide else len(self)
 
     def take(self, positions: Integers | slice) -> Table:
         columns = [column.take(positions) for column in self.columns]

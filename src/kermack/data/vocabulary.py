@@ -32,7 +32,7 @@ _COMPOUND = re.compile(
 
 
 class Meaning:
-    """A set of words, in which `*` stands for any ending."""
+    """A set of words, in which `*` stands for any letters."""
 
     def __init__(self, spellings: str) -> None:
         self._pattern = re.compile("|".join(spellings.replace("*", ".*").split()))
@@ -47,11 +47,11 @@ class Meaning:
         return bool(words(name)) and all(word in self for word in words(name))
 
 
-DATE = Meaning("date dates dt datum data fecha dato datetime timestamp tarih .*日期 .*日付 дата")
+DATE = Meaning("date dates dt *datum data fecha dato datetime timestamp tarih *日期 *日付 дата")
 DAY = Meaning("day days time times t tag jour dia giorno dag")
-WEEK = Meaning(".*week weeks wk .*woche kw semaine semana settimana vecka")
+WEEK = Meaning("*week weeks wk *woche kw semaine semana settimana vecka")
 MONTH = Meaning("month monat mois mes mese maand")
-YEAR = Meaning(".*year yr .*jahr annee an ano anno jaar")
+YEAR = Meaning("*year yr *jahr annee an ano anno jaar")
 ONSET = Meaning("onset* symptom* sintomas erkrankungsbeginn")
 START = Meaning("start* begin* from commencing")
 END = Meaning("end ending ended to until")
@@ -61,14 +61,14 @@ CASES = Meaning(
     "case cases confirm* positive positives positivi positivos positifs pos infections infected "
     "incidence onset onsets ili notifications notified local locally indigenous autochthonous "
     "casos caso casi cas faelle falle fall fallzahl* erkrankungen infektionen contagi* gevallen "
-    ".*确诊.* .*病例.* .*陽性者.* .*感染者.* .*확진.* случа*"
+    "*确诊* *病例* *陽性者* *感染者* *확진* случа*"
 )
 NUMBER = Meaning("n count counts number num no nb freq frequency value values anzahl aantal nombre")
 NEW = Meaning(
     "new newly daily weekly incident incidence nuovi nuevos novos nouveaux neu neue nieuwe "
-    "taeglich taglich diarios increase 新增.* 新規.*"
+    "taeglich taglich diarios increase 新增* 新規*"
 )
-CUMULATIVE = Meaning("cum cumul* cumsum accum* acum* kumul* kum running ytd 累计.* 累計.* 累積.*")
+CUMULATIVE = Meaning("cum cumul* cumsum accum* acum* kumul* kum running ytd 累计* 累計* 累積*")
 TOTAL = Meaning("total totals totale totales totali totaal tot sum summe gesamt* insgesamt 合計")
 FILLER = Meaning(
     "of the by per de di reported report lab laboratory date day week specimen publish "
@@ -79,14 +79,14 @@ LOCAL = Meaning("local locally indigenous autochthonous domestic community")
 
 DEATHS = Meaning(
     "death deaths dead died deceased fatal* mortal* deces decedut* decessi morti mortes muert* "
-    "obitos fallecid* defunc* tote todes* verstorben* .*死亡.*"
+    "obitos fallecid* defunc* tote todes* verstorben* *死亡*"
 )
 # Quantities that are never new cases, by what a user is told they look like.
 OTHER_QUANTITIES = {
     "deaths": DEATHS,
     "a rate or average": Meaning(
         "% rate rates ratio percent* pct perc proportion share capita 100k 100000 000 million "
-        "thousand .*inzidenz tasa taux tasso avg average mean median smooth* rolling moving ma "
+        "thousand *inzidenz tasa taux tasso avg average mean median smooth* rolling moving ma "
         "positivity probability rt reproduktionszahl lower upper ug og ci tage"
     ),
     "people ill at one time (prevalence)": Meaning(
@@ -127,6 +127,8 @@ def other_quantity(name: str) -> str | None:
     said = " ".join(words(name))
     if "totale positivi" in said:  # Italy's name for those positive now
         return "people ill at one time (prevalence)"
+    if "anzahl tot" in said:  # elsewhere "tot" is short for total
+        return "deaths"
     if re.search(r"\b(7|14|seven) ?(d|days?)\b|\bper \d", said):
         return "a rate or average"
     if re.search(r"\btest\w* positive|\bpositive test", said) and "%" not in said:

@@ -1,0 +1,59 @@
+"""Tables with the dates along the top."""
+
+import dataclasses
+
+import numpy as np
+import pandas as pd
+
+from kermack.data.cells import Kind, kind_of
+from kermack.data.date_text import Form, readings
+from kermack.data.header import distinct_names
+from kermack.data.phrases import counted, excerpt
+from kermack.data.table import Column, Table
+from kermack.data.vocabulary import DATE, DAY, WEEK, YEAR
+from kermack.errors import InputError
+
+
+def dates_down_the_rows(table: Table) -> Table:
+    """If the columns are dates, one row for each cell under them, with `date` and `value`."""
+    dated = [column for column in table.columns if _is_date(column.name)]
+    names = {column.name for column in dated}
+    labels = [column for column in table.columns if column.name not in names]
+    if len(dated) < 2 or any(_holds_times(column) for column in labels):
+        return table
+    for column in labels:
+        if column.name.removesuffix(" (2)") in names:
+            raise InputError(
+                f"The date {excerpt(column.name.removesuffix(' (2)'))} heads two columns of "
+                f"{table.name}. Correct or remove one."
+            )
+
+    starts = np.cumsum([0, *(len(column.texts) for column in dated)])
+    merged, texts = pd.factorize(np.array([t for column in dated for t in column.texts], object))
+    cells = np.column_stack([column.codes + at for column, at in zip(dated, starts, strict=False)])
+    origins = np.repeat(np.arange(len(table)), len(dated))
+    headings = np.tile(np.arange(len(dated)), len(table))
+    *_, date, value = distinct_names([*(column.name for column in labels), "date", "value"])
+    columns = [
+        Column(date, lambda: ([column.name for column in dated], headings)),
+        Column(value, lambda: (texts.tolist(), merged[cells.ravel()])),
+        *(column.take(origins) for column in labels),
+    ]
+    long = dataclasses.replace(table, columns=columns, rows=table.rows[origins], was_wide=True)
+    return long.noting(
+        f"The dates are in the header: {counted(len(dated), 'column')}, from "
+        f"{excerpt(dated[0].name)} to {excerpt(dated[-1].name)}."
+    )
+
+
+def _is_date(name: str) -> bool:
+    if name.isascii() and name.isdigit():
+        is_serial = len(name) == 5 and 30_000 < int(name) < 60_000
+        return is_serial or readings(name).get(Form.YEAR_FIRST) is not None
+    return kind_of(name) is Kind.DATE
+
+
+def _holds_times(column: Column) -> bool:
+    """With times down the rows too, headings that look like dates are codes or data versions."""
+    named = any(meaning.is_all_of(column.name) for meaning in (DATE, DAY, WEEK, YEAR))
+    return named and column.kind in (Kind.DATE, Kind.NUMBER) and len(column.groups[0]) > 1
