@@ -36,8 +36,10 @@ class DailyCurve:
         uncounted: The variance of `infectors` from chance among those that were not counted.
         doubt: The cv that a run of inferred days has in common.
         noise: The squared cv of the period's count beyond Poisson.
+        poisson: The squared cv of the counts that show `noise`, if they were Poisson.
         degrees: The degrees of freedom behind `noise`.
         weekday: The factor by which reports on this day of the week run high or low.
+        weekday_error: The squared cv of `weekday`.
     """
 
     weights: Floats
@@ -51,8 +53,10 @@ class DailyCurve:
     uncounted: Floats
     doubt: Floats
     noise: Floats
+    poisson: Floats
     degrees: Floats
     weekday: Floats
+    weekday_error: Floats
     notes: tuple[str, ...]
     assumptions: tuple[str, ...]
 
@@ -88,10 +92,15 @@ def daily_curve(cases: Cases, timing: Timing, complete: Completeness) -> DailyCu
             "Every count is either missing or too recent for this reporting_delay. "
             "Check that the delay is in days, or wait for more data."
         )
-    weekday, scatter_left = _weekday_rhythm(counts, days, starts, reported)
-    counted = ~np.isnan(counts) & (weekday[starts] >= _LEAST_WEEKDAY_FACTOR)
+    counted = ~np.isnan(counts)
+    times, trend = _fit_trend(counts, starts, reported, counted)
+    weekday = scatter_left = np.ones(period.size)
+    if np.all(days[counted] == 1):
+        weekday, scatter_left = _weekday_rhythm(counts[counted], starts[counted], reported, trend)
+    counted &= weekday[starts] >= _LEAST_WEEKDAY_FACTOR
     exposure = np.where(counted[period], reported * weekday, 0.0)
-    times, trend = _fit_trend(counts, starts, exposure, counted)
+    if np.any(weekday != 1):
+        times, trend = _fit_trend(counts, starts, exposure, counted)
     smooth = _smooth_days(times, trend, period.size)
     local = _spread(counts, period, exposure, smooth, counted, times)
     # The trend never reaches 0, so it must not fill a gap between two counts of 0.
@@ -108,8 +117,9 @@ def daily_curve(cases: Cases, timing: Timing, complete: Completeness) -> DailyCu
     as_offspring = np.where((period > 0) & ~unlinked[period], exposure, 0.0)
 
     missed = np.where(exposure > 0, np.maximum(1 / np.maximum(exposure, 1e-9) - 1, 0), 1.5)
-    noise, degrees = reporting_noise(times, trend)
     nearest = np.maximum(np.cumsum(counted) - 1, 0)[period]
+    noise, poisson, degrees = (values[nearest] for values in reporting_noise(times, trend))
+    absorbed = (noise + poisson) * (1 / scatter_left - 1)  # by the weekday factors
 
     def with_lead(values: Floats, before: float = 0.0) -> Floats:
         return np.concatenate([np.full(lead, before), values])
@@ -125,9 +135,11 @@ def daily_curve(cases: Cases, timing: Timing, complete: Completeness) -> DailyCu
         trend=with_lead(smooth * counted[period]),
         uncounted=infectors * with_lead(missed, 1.5),
         doubt=with_lead(_doubt(exposure == 0, timing.generation_time.mean), _MOST_DOUBT),
-        noise=with_lead(noise[nearest] / scatter_left),
-        degrees=with_lead(degrees[nearest], 1.0),
+        noise=with_lead(noise + absorbed),
+        poisson=with_lead(poisson),
+        degrees=with_lead(degrees, 1.0),
         weekday=with_lead(weekday, 1.0),
+        weekday_error=with_lead(absorbed),
         notes=_notes(cases, unlinked, weekday),
         assumptions=_assumptions(cases),
     )
@@ -154,14 +166,15 @@ def _fit_trend(
 
 
 def _weekday_rhythm(
-    counts: Floats, days: Integers, starts: Integers, reported: Floats
+    counts: Floats, days: Integers, reported: Floats, trend: LocalTrend
 ) -> tuple[Floats, Floats]:
-    counted = ~np.isnan(counts)
-    if np.any(days[counted] > 1):
-        return np.ones(reported.size), np.ones(reported.size)
-    _, trend = _fit_trend(counts, starts, reported, counted)
-    dated = starts[counted]
-    return weekday_factors(dated, counts[counted], trend.rate * reported[dated], reported.size)
+    factors, left = weekday_factors(days, counts, trend.rate * reported[days], reported.size)
+    # A rhythm tilts the trend that it is measured against, so measure it again without that.
+    for _ in range(3 if np.any(factors != 1) else 0):
+        exposure = reported * np.maximum(factors, 1e-3)
+        trend = local_trend(days.astype(float), counts, exposure[days])
+        factors, left = weekday_factors(days, counts, trend.rate * reported[days], reported.size)
+    return factors, left
 
 
 def _smooth_days(times: Floats, trend: LocalTrend, span: int) -> Floats:

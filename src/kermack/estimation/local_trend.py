@@ -9,7 +9,7 @@ from scipy import special
 from kermack.arrays import Floats, Integers
 
 _SLOPE_PRECISION = 4.0  # slopes far beyond 0.5 a day need evidence; keeps (5, 0, 0) finite
-_NEWTON_STEPS = 8
+_MOST_NEWTON_STEPS = 20
 _NOISE_DAYS, _NOISE_PERIODS = 21, 6  # noise is pooled over at least so many on either side
 _LEAST_DEGREES = 3.0
 _WEEKDAY_STRETCH = 84  # days; reporting habits change over an epidemic
@@ -46,16 +46,17 @@ def local_trend(times: Floats, counts: Floats, exposure: Floats) -> LocalTrend:
     total = seen.sum(axis=1)
     longest_step = 2 / np.maximum(lags[:, -1] - lags[:, 0], 1)
     slope = np.zeros(times.size)
-    for step in range(_NEWTON_STEPS + 1):
+    for _ in range(_MOST_NEWTON_STEPS):
         exponents = slope[:, None] * lags
         shares = exposed * np.exp(exponents - exponents.max(axis=1, keepdims=True))
         shares /= shares.sum(axis=1, keepdims=True)
         centred = lags - (shares * lags).sum(axis=1, keepdims=True)
         spread = (shares * centred**2).sum(axis=1)
-        if step < _NEWTON_STEPS:
-            score = (seen * centred).sum(axis=1) - _SLOPE_PRECISION * slope
-            newton = score / (total * spread + _SLOPE_PRECISION)
-            slope += np.clip(newton, -longest_step, longest_step)
+        score = (seen * centred).sum(axis=1) - _SLOPE_PRECISION * slope
+        newton = score / (total * spread + _SLOPE_PRECISION)
+        if (newton * score).max() < 1e-4:  # every slope is within 1% of its standard error
+            break
+        slope += newton / np.maximum(np.abs(newton) / longest_step, 1)
     fitted = np.maximum(total, 0.5)[:, None] * shares
     hat = shares * (1 + centred**2 / np.maximum(spread, 1e-9)[:, None])
     pearson = ((seen - fitted) ** 2 / fitted).sum(axis=1)
@@ -69,13 +70,15 @@ def local_trend(times: Floats, counts: Floats, exposure: Floats) -> LocalTrend:
     )
 
 
-def reporting_noise(times: Floats, trend: LocalTrend) -> tuple[Floats, Floats]:
-    """The squared cv of counts beyond Poisson around each period, and its degrees of freedom."""
+def reporting_noise(times: Floats, trend: LocalTrend) -> tuple[Floats, Floats, Floats]:
+    """The scatter of the counts around each period.
+
+    Returns its squared cv beyond Poisson, its Poisson part, and its degrees of freedom.
+    """
     reach = max(_NOISE_PERIODS, int(_NOISE_DAYS / _spacing(times)))
-    padded = (np.pad(values, reach) for values in (trend.excess, trend.leverage))
-    excess, leverage = (
-        np.lib.stride_tricks.sliding_window_view(values, 2 * reach + 1) for values in padded
-    )
+    padded = np.zeros((2, times.size + 2 * reach))
+    padded[:, reach:-reach] = trend.excess, trend.leverage
+    excess, leverage = padded[:, np.arange(times.size)[:, None] + np.arange(2 * reach + 1)]
     degrees = max(trend.neighbours - 2, 1)
     noise = np.full(times.size, _TYPICAL_NOISE)
     # Large counts show the noise best, until it swamps their Poisson scatter.
@@ -85,7 +88,8 @@ def reporting_noise(times: Floats, trend: LocalTrend) -> tuple[Floats, Floats]:
         noise = np.maximum((weights * excess).sum(axis=1) / information, 0.0)
     # Neighbouring fits share periods, so each adds about one degree of freedom.
     fits = 1 / np.maximum((((weights * leverage) / information[:, None]) ** 2).sum(axis=1), 1e-3)
-    return noise, np.maximum(fits * degrees / (degrees + 1), _LEAST_DEGREES)
+    poisson = np.minimum(degrees * weights.sum(axis=1) / information, 1.0)
+    return noise, poisson, np.maximum(fits * degrees / (degrees + 1), _LEAST_DEGREES)
 
 
 def weekday_factors(
@@ -115,4 +119,6 @@ def weekday_factors(
 
 
 def _spacing(times: Floats) -> float:
-    return max(float(np.median(np.diff(times))), 1.0) if times.size > 1 else 1.0
+    """The median of the days between neighbouring periods."""
+    gaps = np.sort(times[1:] - times[:-1])
+    return max(float(gaps[gaps.size // 2]), 1.0) if gaps.size else 1.0

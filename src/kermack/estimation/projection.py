@@ -27,18 +27,25 @@ def project(
 ) -> Floats:
     """Reported cases, periods by runs, starting `skip` days after the window of `current`."""
     end = curve.lead + current.end
-    degrees = curve.degrees[end - 1]
-    noise = curve.noise[end - 1] * degrees / rng.chisquare(degrees, RUNS)
-    noise = np.clip(noise, _LEAST_NOISE, _MOST_NOISE)
+    noise = _draw_noise(curve, end - 1, rng)
     R, infectivity = _draw_past(curve, current, noise, rng)
     daily = _renew(curve, R, infectivity, skip + periods * step, rng)
     runaway = np.isinf(daily)
     weekday = np.resize(curve.weekday[:end][-7:], len(daily))
     reported = (np.where(runaway, 0, daily) * weekday[:, None])[skip:]
     counts = reported.reshape(periods, step, RUNS).sum(axis=1)
+    noise += curve.weekday_error[end - 1]
     counts *= rng.gamma(1 / noise, noise, counts.shape)
     counts = np.floor(counts + rng.random(counts.shape))
     return np.where(runaway[skip + step - 1 :: step], np.inf, counts)
+
+
+def _draw_noise(curve: DailyCurve, day: int, rng: np.random.Generator) -> Floats:
+    """Each run's squared cv of reporting noise, which was measured on top of Poisson scatter."""
+    noise, degrees = curve.noise[day], curve.degrees[day]
+    poisson = min(curve.poisson[day], noise)  # counts that show no noise are given none
+    drawn = (noise + poisson) * degrees / rng.chisquare(degrees, RUNS) - poisson
+    return np.asarray(np.clip(drawn, _LEAST_NOISE, _MOST_NOISE))
 
 
 def _draw_past(
@@ -51,7 +58,9 @@ def _draw_past(
     doubt, infectors = curve.doubt[past, None], curve.infectors[past, None]
     guess = np.exp(doubt * rng.standard_normal(RUNS) - doubt**2 / 2)
     variance_per_case = curve.uncounted[past, None] / np.maximum(infectors, 1e-300)
-    infectors = _scatter(infectors * error * guess, variance_per_case, rng)
+    inferred = variance_per_case[:, 0] > 0
+    infectors = infectors * error
+    infectors[inferred] = _scatter((infectors * guess)[inferred], variance_per_case[inferred], rng)
     infectivity = _scatter(infectors, 1 / curve.dispersion, rng)
     reach = np.convolve(curve.exposure[past][curve.lead :], curve.weights[::-1])
     cases = curve.offspring[past][curve.lead :] @ error[curve.lead :]

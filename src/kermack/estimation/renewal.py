@@ -18,6 +18,7 @@ _CELLS_AT_ONCE = 500_000
 _LEAST_PRESSURE = 1.0  # cases' worth of infectiousness
 _MOST_SPREAD = 1.0  # beyond this the ends of a 95% interval are over 100 times apart
 _MOST_GUESSED = 0.125
+_LUCK = 0.5
 _LEAST_SPREAD = 1e-10  # as good as Poisson; the beta quantile needs a finite shape
 
 
@@ -57,6 +58,9 @@ class Windows:
         """The maximum-likelihood R, and the ends of its interval."""
         value = np.where(self.estimable, self.cases / np.maximum(self.pressure, 1e-9), np.nan)
         lower, upper = self.quantile((1 - level) / 2), self.quantile((1 + level) / 2)
+        # The outbreaks that get analysed are those that took off, so their few first infectors
+        # were lucky. Survival alone adds up to one to the gamma shape of their infectivity.
+        lower /= 1 + _LUCK * self.spread
         return value, np.minimum(lower, value), np.maximum(upper, value)
 
 
@@ -95,12 +99,18 @@ def _block(
     infectors = curve.infectors[days]
     pressure = (infectors * reach).sum(axis=1)
     share = reach / np.maximum(pressure, 1e-9)[:, None]
-    chance = ((infectors / curve.dispersion + curve.uncounted[days]) * share**2).sum(axis=1)
+    offspring = curve.offspring[days] * inside
+    cases = offspring.sum(axis=1)
+    # The share reported is not known. The variance is linear in it, so it is greatest either when
+    # all cases are seen, with their unequal infectivity, or when few are, as independent counts.
+    alike = (infectors * share**2).sum(axis=1)
+    sampled = alike - 2 * (offspring * share).sum(axis=1) / np.maximum(cases, 1)
+    chance = np.maximum(alike / curve.dispersion, sampled)
+    chance += (curve.uncounted[days] * share**2).sum(axis=1)
     guessed = (infectors * curve.doubt[days] * share).sum(axis=1)
     noise = curve.noise[days[:, -1]] * _sensitivity_to_noise(curve, days, exposure, reach)
 
     # The noise is itself estimated, so widen as Student's t does, by Satterthwaite's rule.
-    cases = (curve.offspring[days] * inside).sum(axis=1)
     spread = chance + guessed**2 + noise
     variance = spread + 1 / (cases + 0.5)
     degrees = curve.degrees[days[:, -1]] / np.maximum(noise / variance, 1e-3) ** 2

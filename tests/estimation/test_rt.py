@@ -1,0 +1,251 @@
+import json
+import math
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+import kermack as km
+
+GENERATION = km.Gamma(mean=5, sd=2)
+ONE_DAY = km.Daily(probabilities=[0, 1])
+
+
+def exponential(rate, days, first=1e4):
+    return np.round(first * np.exp(rate * np.arange(days)))
+
+
+def estimate(counts, *, step=1, **options):
+    options.setdefault("generation_time", GENERATION)
+    return km.estimate_Rt(km.Cases(counts=counts, step=step), **options)
+
+
+def R_at(rate, generation=GENERATION):
+    return 1 / generation.laplace(rate)
+
+
+def test_imports_infect_others_but_are_nobodys_offspring():
+    cases = km.Cases(counts=[0, 1, 1, 1], imported=[4, 4, 4, 4])
+    result = km.estimate_Rt(cases, generation_time=ONE_DAY, smoothing=3)
+    assert result.value[-1] == pytest.approx(3 / 14)
+    cori = km.estimate_Rt(cases, generation_time=ONE_DAY, smoothing=3, method="cori")
+    assert cori.value[-1] == pytest.approx((3 + 1) / (14 + 0.2))
+
+
+def test_weekly_rows_are_weeks_and_keep_their_wednesdays():
+    cases = km.Cases(counts=[10, 20, 40, 80], start="2024-03-06", step=7)
+    result = km.estimate_Rt(cases, generation_time=km.Gamma(mean=5, cv=0.5))
+    assert result.value[1:] == pytest.approx(1.595, abs=0.005)
+    assert [row["date"] for row in result.rows()][::3] == ["2024-03-06", "2024-03-27"]
+
+
+def test_the_generation_time_is_censored_at_both_ends_and_keeps_day_0():
+    result = estimate(exponential(0.2, 40), generation_time=km.Gamma(mean=3, cv=0.5))
+    assert result.value[-1] == pytest.approx(1.743, abs=5e-4)
+
+
+@pytest.mark.parametrize("rate", [-0.07, 0.0, 0.15])
+@pytest.mark.parametrize("step", [1, 3, 7, 14])
+def test_a_start_in_mid_outbreak_does_not_inflate_R(rate, step):
+    counts = exponential(rate, 84, 1e5).reshape(-1, step).sum(axis=1)
+    result = estimate(counts, step=step)
+    known = ~np.isnan(result.value)
+    assert result.status[0] == "not estimable"
+    assert known[14 // step :].all()
+    assert result.value[known] == pytest.approx(R_at(rate), rel=0.005)
+
+
+def test_unequal_periods_and_missing_days_give_the_same_R():
+    daily = exponential(0.1, 60)
+    starts = np.flatnonzero(np.isin(np.arange(60) % 7, [0, 1, 4]))
+    counts = np.add.reduceat(daily, starts)
+    counts[[9, 15]] = np.nan
+    cases = km.Cases(counts=counts, dates=starts, days=np.diff(starts, append=60))
+    result = km.estimate_Rt(cases, generation_time=GENERATION)
+    assert result.value[6:] == pytest.approx(R_at(0.1), rel=0.005)
+    assert any("without a count" in note for note in result.notes)
+
+
+def test_nothing_is_estimated_in_a_long_gap_or_just_after_it():
+    counts = np.full(100, 50.0)
+    counts[30:70] = np.nan
+    result = estimate(counts)
+    assert np.isnan(result.value[37:74]).all()
+    assert result.value[85:] == pytest.approx(1, abs=1e-3)
+
+
+def test_without_superspreading_or_noise_the_interval_is_jeffreys():
+    result = estimate([20] * 30, generation_time=ONE_DAY, dispersion=math.inf, level=0.9)
+    expected = stats.gamma.ppf([0.05, 0.95], 140.5) / 140
+    assert [result.lower[-1], result.upper[-1]] == pytest.approx(expected, rel=1e-5)
+
+
+def test_superspreading_adds_the_variance_of_the_negative_binomial():
+    result = estimate([1000] * 30, generation_time=ONE_DAY, dispersion=0.25)
+    standard_error = math.sqrt((1 + 1 / 0.25) / 7000)
+    assert result.upper[-1] - result.lower[-1] == pytest.approx(3.92 * standard_error, rel=0.002)
+
+
+def test_the_width_under_reporting_noise_matches_the_scatter_of_the_estimates():
+    rng = np.random.default_rng(1)
+    result = estimate(np.round(1e6 * rng.gamma(25, 1 / 25, 7000)))
+    rows = slice(20, None, 14)  # 500 windows that hardly share a day
+    held = np.mean((result.lower[rows] <= 1) & (result.upper[rows] >= 1))
+    assert held == pytest.approx(0.95, abs=3 * math.sqrt(0.95 * 0.05 / 500))
+
+
+@pytest.mark.parametrize("week", [[1.3, 1.25, 1.15, 1.1, 1, 0.7, 0.5], [3, 1, 1, 1, 1, 0, 0]])
+def test_a_weekly_rhythm_neither_moves_R_nor_widens_its_interval(week):
+    result = estimate(np.round(exponential(0.08, 70) * np.resize(week, 70)))
+    assert result.value[20:] == pytest.approx(R_at(0.08), rel=0.005)
+    assert np.all(result.upper[20:] / result.lower[20:] < 1.05)
+    assert any("day of the week" in note for note in result.notes)
+
+
+def test_months_of_sporadic_cases_do_not_break_the_fit():
+    counts = np.zeros(200)
+    counts[[0, 50, 110]] = 1
+    counts[160:] = exponential(0.1, 40, 3)
+    result = estimate(counts)
+    assert np.isnan(result.value[25:50]).all()
+    assert np.nanmax(result.value[:160], initial=0) == 0
+    assert result.value[-1] == pytest.approx(R_at(0.1), rel=0.02)
+    assert any("day 50 and 2 later dates" in note for note in result.notes)
+
+
+@pytest.mark.parametrize("method", ["renewal", "cori"])
+def test_the_prior_is_never_printed(method):
+    result = estimate([5, 8, 9, 12, 9, 5, 3, 1] + [0] * 60, method=method)
+    assert result.rows()[-1] == {
+        "date": 67,
+        "value": None,
+        "lower": None,
+        "upper": None,
+        "status": "not estimable",
+        "provisional": True,
+    }
+    json.dumps(result.to_dict(), allow_nan=False)
+
+
+@pytest.mark.parametrize("step", [1, 7])
+def test_late_reports_look_like_a_decline_until_the_delay_is_given(step):
+    delay = km.Gamma(mean=3, sd=2)
+    waits = np.random.default_rng(2).random(10**6) + delay.sample(10**6, seed=3)
+    share = np.searchsorted(np.sort(waits), np.arange(56, 0, -1)) / waits.size
+    counts = np.round(exponential(0.05, 56) * share).reshape(-1, step).sum(axis=1)
+    naive = estimate(counts, step=step)
+    assert naive.value[-1] < 1
+    assert naive.provisional[-1]
+    corrected = estimate(counts, step=step, reporting_delay=delay)
+    assert corrected.latest.value == pytest.approx(R_at(0.05), rel=0.005)
+
+
+def test_cori_leaves_out_the_days_that_it_cannot_correct():
+    delay = km.Daily(probabilities=[0.6, 0.3, 0.1])
+    result = estimate([20] * 30, reporting_delay=delay, method="cori")
+    assert result.status[-3:] == ("ok", "not estimable", "not estimable")
+
+
+def test_cori_matches_every_value_of_epiestim(reference, real_data):
+    entries = [entry for entry in reference("peer_results") if "EpiEstim" in entry["by"]]
+    assert len(entries) == 6
+    for entry in entries:
+        settings, table = entry["settings"], pd.read_csv(real_data / entry["file"])
+        if "si_mean" in settings:
+            counts = table[settings["column"]][:60]
+            intervals = [
+                km.Gamma(mean=settings["si_mean"], sd=settings["si_sd"]),
+                km.Daily(probabilities=settings["si_pmf_from_day_0"]),
+            ]
+        else:
+            counts = table.iloc[:, 1]
+            published = pd.read_csv(real_data / settings["serial_interval_file"])
+            intervals = [km.Daily(probabilities=published.iloc[:, 1])]
+        for interval in intervals:
+            result = estimate(counts, generation_time=interval, method="cori")
+            for name in ("value", "lower", "upper"):
+                ours = getattr(result, name)[np.array(settings["t_end"]) - 1]
+                np.testing.assert_allclose(ours, np.array(entry[name], float), rtol=0, atol=1e-6)
+
+
+def test_cori_discretises_a_gamma_as_epiestim_does_and_says_so():
+    # With one infector, each day's infectiousness is the table itself.
+    result = estimate(
+        [1] + [0] * 7, generation_time=km.Gamma(mean=4.7, sd=2.9), method="cori", smoothing=1
+    )
+    assert 1 / result.value[4:7] - 0.2 == pytest.approx([0.15573441, 0.12075137, 0.08971764])
+    assert any("1 day plus a gamma" in line for line in result.assumptions)
+
+
+def test_the_ways_of_stating_the_timing_agree():
+    cases = km.Cases(counts=exponential(0.1, 40, 5))
+    periods = {"latent": km.Gamma(mean=2, sd=1), "infectious": km.Gamma(mean=3, cv=0.5)}
+    disease = km.Disease(R0=9, **periods)
+    uppers = [
+        km.estimate_Rt(cases, **timing).upper[-1]
+        for timing in (periods, {"disease": disease}, {"generation_time": disease.generation_time})
+    ]
+    assert uppers == pytest.approx([uppers[0]] * 3)
+
+
+@pytest.mark.parametrize(
+    ("counts", "options", "message"),
+    [
+        ([0, 0, 0], {}, "every count is 0"),
+        ([4], {}, "at least 2 dates"),
+        ([4, None], {}, "at least 2 dates"),
+        ([1, 2], {"generation_time": None}, "generation_time="),
+        ([1, 2], {"generation_time": km.Exponential(mean=0.1)}, "in days"),
+        ([1, 2], {"method": "Cory"}, "Did you mean 'cori'"),
+        ([1, 2], {"smoothing": 0}, "smoothing"),
+        ([1, 2], {"smoothing": 400}, "at most 366"),
+        ([1, 2], {"level": 95}, "pass 0.95"),
+        ([1, 2], {"step": 500}, "at most 366"),
+        ([1, 2], {"method": "cori", "step": 7}, "day 0 starts a period of 7"),
+        ([1, None, 2], {"method": "cori"}, "day 1 lacks one"),
+        ([1, 2], {"method": "cori", "generation_time": km.Gamma(mean=1, sd=1)}, "above 1"),
+    ],
+)
+def test_refusals_name_the_cause(counts, options, message):
+    with pytest.raises(km.InputError, match=message):
+        estimate(counts, **options)
+
+
+def test_a_list_is_not_a_series():
+    with pytest.raises(km.InputError, match=r"Cases\(counts="):
+        km.estimate_Rt([1, 2, 3], generation_time=GENERATION)
+
+
+@given(
+    periods=st.lists(
+        st.tuples(
+            st.one_of(st.none(), st.integers(0, 5), st.integers(0, 10**12)),
+            st.sampled_from([1, 1, 1, 2, 7, 90]),
+        ),
+        max_size=40,
+    ),
+    generation=st.sampled_from([GENERATION, ONE_DAY, km.LogNormal(mean=20, sd=15)]),
+    dispersion=st.sampled_from([1e-6, 1, math.inf]),
+)
+def test_any_series_gives_ordered_numbers_or_none(periods, generation, dispersion):
+    counts, days = zip((3, 1), *periods, (0, 1), strict=True)
+    cases = km.Cases(counts=counts, dates=np.cumsum(days) - days, days=days)
+    result = km.estimate_Rt(cases, generation_time=generation, dispersion=dispersion)
+    for row in result.rows():
+        assert row["status"] == "not estimable" or 0 <= row["lower"] <= row["value"] <= row["upper"]
+
+
+def test_nothing_slow_is_imported():
+    script = (
+        "import sys, kermack as km;"
+        "km.forecast(km.Cases(counts=range(40)), generation_time=km.Gamma(mean=5, sd=2));"
+        "km.estimate_Rt(km.Cases(counts=range(40)), generation_time=km.Gamma(mean=5, sd=2));"
+        "print(sorted({'numba', 'scipy.stats', 'matplotlib'} & set(sys.modules)))"
+    )
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
+    assert run.stdout.strip() == "[]"

@@ -1,0 +1,32 @@
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+
+import kermack as km
+from kermack.report.dispatch import describe
+
+TIMING = {"generation_time": km.Gamma(mean=5, sd=2)}
+RISING = km.Cases(counts=np.round(20 * np.exp(0.1 * np.arange(30))), start="2024-03-01")
+QUIET = km.Cases(counts=[1, 0, 0, 2, 1, 3, 4, 2, 5, 3, 1, 2, 0, 1] + [0] * 7)
+
+
+@pytest.mark.parametrize(
+    ("make", "said"),
+    [
+        (lambda: km.estimate_Rt(RISING, **TIMING), "2024-03-24 to 2024-03-30 was 1.62"),
+        (lambda: km.estimate_Rt(km.Cases(counts=[1, 0, 1]), **TIMING), "not estimable"),
+        (lambda: km.forecast(RISING, seed=1, **TIMING), "from 2024-03-31 to 2024-04-20"),
+        (lambda: km.forecast(RISING, days=366, seed=1, **TIMING), "beyond any real population"),
+        (lambda: km.forecast(QUIET, seed=1, **TIMING), "After 7 days without a case"),
+        (lambda: km.outbreak_end(QUIET, R=1, **TIMING), "it reaches 95% on day"),
+    ],
+)
+def test_each_result_is_described_and_drawn(make, said):
+    result = make()
+    assert said in " ".join(describe(result).findings)
+    ax = km.plot(result)
+    ax.figure.canvas.draw()
+    assert ax.get_xlabel()
+    assert ax.get_ylabel()
+    assert np.isfinite(ax.get_ylim()).all()
+    plt.close(ax.figure)
