@@ -1,4 +1,4 @@
-"""The formulas and the simulator share no code, so each checks the other."""
+"""The formulas and the simulator never call each other, so each checks the other."""
 
 import math
 
@@ -24,7 +24,7 @@ GROUPS = km.Groups(
     susceptibility=[1.2, 0.8],
     names=TWO_GROUPS.names,
 )
-ACTIVE = km.Population(size=PEOPLE, activity=km.Gamma(mean=1, cv=1))
+ACTIVE = km.Population(size=20_000, activity=km.Gamma(mean=1, cv=1))
 
 SETTINGS = {
     "infinite variance": (PARETO, PEOPLE, None, 1),

@@ -169,7 +169,7 @@ def _major_curves(ensemble: Ensemble) -> Floats | None:
         return None
     curves = ensemble.curves[ensemble.is_major].astype(float)
     curves[:, 0] -= ensemble.initial  # as in theory, they are not incidence
-    return curves / ensemble.size
+    return np.asarray(curves / ensemble.size)
 
 
 def _attributed(remarks: Mapping[str, tuple[str, ...]]) -> tuple[str, ...]:

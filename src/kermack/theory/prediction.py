@@ -209,7 +209,7 @@ def predict(
         controls: An `Isolation` and any number of `TransmissionChange`s.
     """
     plan = plan_of(controls)
-    stated = (*([plan.isolation] if plan.isolation else []), *plan.changes)
+    stated: tuple[Control, ...] = (*([plan.isolation] if plan.isolation else []), *plan.changes)
     whole = spread_at_outset(disease, population, plan)
     spread = whole.started_by(initial)
     R, names = spread.reproduction_number, spread.mixing.names
@@ -274,7 +274,7 @@ def _attack_rates(spread: Spread, initial: Initial) -> tuple[Floats, Floats | No
 
 
 def _along(trajectory: Trajectory | None) -> tuple[Floats | None, Floats | None]:
-    if trajectory is None or not trajectory.is_over:
+    if trajectory is None:
         return None, None
     groups = [trajectory.group(name) for name in trajectory.group_names] or [trajectory]
     rates = np.array([group.final_size for group in groups])

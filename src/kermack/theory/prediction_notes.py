@@ -8,8 +8,16 @@ from kermack.theory.spread import Spread
 
 NOMINAL_PEOPLE = 1_000_000  # for the curve, where no number was given
 _NOTICEABLE_SHARE = 0.005
-# Near R = 1, minor and major outbreaks part only where people * (R - 1)**3 is large.
-_CLEAR_GAP = 100
+_CLEARLY_ABOVE, _CLEARLY_BELOW = 100, 20  # in people * |R - 1|**3
+_MANY_INITIAL_CASES = 100
+
+
+def is_borderline(spread: Spread, initial: Initial) -> bool:
+    """Whether chance and the running out of susceptibles act together, as they do near R = 1."""
+    R, people = spread.reproduction_number, spread.mixing.size
+    if people is None or R == 0 or spread.mixing.initial_cases(initial)[0] >= _MANY_INITIAL_CASES:
+        return False
+    return people * min(abs(R - 1), 1) ** 3 < (_CLEARLY_ABOVE if R > 1 else _CLEARLY_BELOW)
 
 
 def assumptions_of(spread: Spread, initial: Initial) -> tuple[str, ...]:
@@ -47,9 +55,9 @@ def notes_on(
             f"they infect, the final size is {size_with_initial:.1%}. From a vanishing share it "
             f"would be {size:.1%}."
         )
-    if R > 1 and mixing.size is not None and mixing.size * min(R - 1, 1) ** 3 < _CLEAR_GAP:
+    if is_borderline(spread, initial):
         notes.append(
-            f"With R = {R:.4g} among only {mixing.size:,} people, minor and major outbreaks are "
+            f"With R = {R:.6g} among only {mixing.size:,} people, minor and major outbreaks are "
             "not clearly apart, and the formulas for a large population are rough. Go by the "
             "distribution of the total, exact or from simulate_many."
         )

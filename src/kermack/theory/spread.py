@@ -75,7 +75,7 @@ class Spread:
         if counts is None:
             return self
         links = self.mixing.offspring * self.mixing.susceptibility
-        reached = reachable(links)[counts > 0].any(axis=0)
+        reached = reachable(links)[counts > 0].max(axis=0)
         if reached.all():
             return self
         left = self.mixing.stratum_susceptibility * reached[self.mixing.stratum_group]

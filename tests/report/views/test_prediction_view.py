@@ -33,6 +33,12 @@ def test_each_kind_of_prediction_is_told_and_drawn(R0, setting, said, drawn):
     assert drawn in km.plot(prediction, Figure().subplots()).get_ylabel()
 
 
+def test_on_the_threshold_a_finite_population_is_promised_no_total():
+    document = describe(km.predict(sir(1), population=10**6))
+    assert len(document.findings) == 1
+    assert any("simulate_many" in note for note in document.notes)
+
+
 def test_the_hump_of_major_outbreaks_gets_a_log_scale_where_it_would_look_flat():
     totals = km.predict(sir(1.5), population=400).total_distribution
     assert km.plot(totals, Figure().subplots()).get_yscale() == "log"

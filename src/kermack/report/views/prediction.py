@@ -10,7 +10,7 @@ from kermack.report.axes import BLUE, GREY, literal
 from kermack.report.document import Chart, Document, Section, Table
 from kermack.report.views import count_distribution
 from kermack.report.wording import number, percent
-from kermack.theory.prediction_notes import NOMINAL_PEOPLE
+from kermack.theory.prediction_notes import NOMINAL_PEOPLE, is_borderline
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -55,13 +55,16 @@ def _grows(result: Prediction) -> bool:
     return any(phase.reproduction_number > 1 for phase in result.phases)
 
 
+def _is_borderline(result: Prediction) -> bool:
+    return is_borderline(result._spread, result.initial)
+
+
 def _totals(result: Prediction) -> CountDistribution | None:
     """The distribution of the total over all outbreaks, where one is known."""
     if result.total_distribution is not None or _grows(result):
         return result.total_distribution
-    if (result.final_size_with_initial or 0) > _PLENTIFUL:
-        return None
-    return result.minor_outbreak
+    depletes = (result.final_size_with_initial or 0) > _PLENTIFUL
+    return None if depletes or _is_borderline(result) else result.minor_outbreak
 
 
 def _take_off(result: Prediction) -> str:
@@ -94,7 +97,7 @@ def _size(result: Prediction) -> list[str]:
     share, people = result.final_size_with_initial or result.final_size, result.size
     if not _grows(result) and (totals := _totals(result)) is not None:
         return [count_distribution.finding(totals)]
-    if not share:
+    if not share or (not _grows(result) and _is_borderline(result)):
         return []
     subject = "A major outbreak" if _grows(result) else "The outbreak"
     if _changes(result):
