@@ -1,5 +1,6 @@
 """The theory again in mpmath, from densities and textbook transforms."""
 
+import functools
 import math
 
 import mpmath as mp
@@ -20,19 +21,24 @@ def expect(distribution, function):
         return mp.fsum(w * function(mp.mpf(v)) for v, w in zip(d.values, d.weights, strict=True))
     if isinstance(d, km.Uniform):
         return mp.quad(function, [d.low, d.high], method="gauss-legendre") / (d.high - d.low)
-    # Elsewhere the trapezoid rule, on a variable in which the integrand dies off at both ends.
+    values, weights = _trapezoid_rule(d)
+    return mp.fdot(weights, map(function, values))
+
+
+@functools.cache
+@mp.workdps(30)
+def _trapezoid_rule(d):
+    """On a variable in which the integrand dies off at both ends."""
     if isinstance(d, km.LogNormal):
-        zs = (mp.mpf(j) / 6 for j in range(-54, 66))
-        return mp.fsum(mp.npdf(z) * function(mp.exp(d.meanlog + d.sdlog * z)) for z in zs) / 6
+        zs = [mp.mpf(j) / 6 for j in range(-54, 66)]
+        return [mp.exp(d.meanlog + d.sdlog * z) for z in zs], [mp.npdf(z) / 6 for z in zs]
     steps = 24 if isinstance(d, km.Weibull) else 96  # a power law matters far out in its tail
     ts = [mp.mpf(j) / steps for j in range(-4 * steps, 5 * steps)]
     us = [mp.exp(t - mp.exp(-t)) for t in ts]  # standard exponential
-    weights = [u * mp.exp(-u) * (1 + mp.exp(-t)) for t, u in zip(ts, us, strict=True)]
+    weights = [u * mp.exp(-u) * (1 + mp.exp(-t)) / steps for t, u in zip(ts, us, strict=True)]
     if isinstance(d, km.Weibull):
-        values = [d.scale * u ** (1 / mp.mpf(d.shape)) for u in us]
-    else:
-        values = [d.minimum * mp.exp(u / d.shape) for u in us]
-    return mp.fdot(weights, map(function, values)) / steps
+        return [d.scale * u ** (1 / mp.mpf(d.shape)) for u in us], weights
+    return [d.minimum * mp.exp(u / d.shape) for u in us], weights
 
 
 def laplace(distribution, s):

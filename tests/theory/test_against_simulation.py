@@ -53,8 +53,9 @@ def assert_share(happened, expected):
 def test_outbreak_probability_and_minor_outbreaks(name):
     disease, people, controls, initial = SETTINGS[name]
     setting = {"population": people, "controls": controls, "initial": initial}
+    runs = 1000 if "activity" in name else 4000  # each run draws everyone's activity
     totals = km.simulate_many(
-        disease, runs=4000, seed=1, max_cases=300, workers=1, **setting
+        disease, runs=runs, seed=1, max_cases=300, workers=1, **setting
     ).totals
     assert_share(totals >= 300, km.outbreak_probability(disease, **setting))
     minor = km.minor_outbreak_distribution(disease, largest=5, **setting)

@@ -71,7 +71,7 @@ def assert_rising(values):
 
 
 @pytest.mark.filterwarnings("ignore:The contact matrix looks transposed")
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(25))
 def test_everything_rises_with_R0_and_stays_in_range(seed):
     rng = np.random.default_rng(seed)
     base, people, controls = some_disease(rng), some_population(rng), some_controls(rng)

@@ -55,6 +55,18 @@ def test_a_fixed_delay_cuts_a_uniform_period(R0):
     )
 
 
+@pytest.mark.parametrize("cv", [0.001, 0.1, 3])
+@pytest.mark.parametrize("R0", [0.5, 50])
+def test_a_gamma_delay_however_narrow(R0, cv):
+    delay = km.Gamma(mean=2, cv=cv)
+
+    def excess(r):  # an exponential period turns the integral into the delay's transform
+        return R0 / (1 + 3 * r) * (1 - 0.9 * oracles.laplace(delay, r + mp.mpf(1) / 3)) - 1
+
+    rate = km.growth_rate(sir(R0), controls=km.Isolation(share=0.9, delay=delay))
+    assert oracles.brackets_a_root(excess, rate)
+
+
 def test_a_delay_equal_to_the_period_changes_nothing():
     disease = km.Disease(R0=2, infectious=km.Fixed(value=3))
     assert_alike(disease, km.Isolation(share=0.5, delay=3), disease)
