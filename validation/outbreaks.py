@@ -14,6 +14,7 @@ GENERATION_TIME = km.Gamma(mean=5, sd=2)
 DELAY = km.Gamma(mean=5, sd=3)
 WEEKDAY_FACTORS = np.array([1.3, 1.25, 1.15, 1.1, 1.0, 0.7, 0.5])
 _UNLIMITED = 10**9  # people; too many for an outbreak here to use up
+_RUNS_AT_ONCE = 200
 _SETTLING_DAYS = 20  # until the generations of a mass introduction have run together
 
 
@@ -73,57 +74,69 @@ class Scenario:
         return [self._as_published(counts, rng) for counts in daily]
 
     def _daily_counts(self, rng: np.random.Generator) -> Iterator[np.ndarray]:
-        disease = self.disease
-        observe = self._whole if self.population else self._rise if self.R0 > 1 else self._decline
+        if self.population:
+            limits, observe = {"population": self.population}, self._whole
+        elif self.R0 > 1:
+            limits, observe = {"population": _UNLIMITED, "max_cases": self._most}, self._rise
+        else:
+            limits, observe = {"population": _UNLIMITED, **self._introduction}, self._decline
         while True:
-            if (counts := observe(disease, rng)) is not None:
-                yield counts
+            seed = int(rng.integers(2**48))
+            batch = km.simulate_many(
+                self.disease, runs=_RUNS_AT_ONCE, curves=True, workers=1, seed=seed, **limits
+            )
+            for infections in batch.curves[batch.totals >= self.cases]:
+                if (counts := observe(infections, rng)) is not None:
+                    yield counts
 
-    def _whole(self, disease: km.Disease, rng: np.random.Generator) -> np.ndarray | None:
-        run = km.simulate(disease, population=self.population, seed=_seed(rng))
-        if run.final_size < 0.1:
-            return None
-        times = run.infection_times + rng.random()
-        return self._count(times, int(times[-1]) + 1, rng)
+    @property
+    def _most(self) -> int:
+        """Enough infections to reach past the last day that will be seen."""
+        lag = sum(wait.mean for wait in (self.delay, self.still_to_come) if wait is not None)
+        margin = 1.3 * math.exp(self.growth_rate * (lag + self.step))
+        return int(margin * (self.cases + self.unseen) / self.reported) + 600
 
-    def _decline(self, disease: km.Disease, rng: np.random.Generator) -> np.ndarray:
+    @property
+    def _introduction(self) -> dict[str, int]:
         rate, end = self.growth_rate, _SETTLING_DAYS + self.days
         per_initial_case = (math.exp(rate * end) - math.exp(rate * _SETTLING_DAYS)) / rate
         initial = round(self.cases / self.reported * GENERATION_TIME.mean / per_initial_case)
-        run = km.simulate(
-            disease, population=_UNLIMITED, initial=initial, until=end, seed=_seed(rng)
-        )
-        return self._count(run.infection_times, end, rng)[_SETTLING_DAYS:]
+        return {"initial": initial, "until": end}
 
-    def _rise(self, disease: km.Disease, rng: np.random.Generator) -> np.ndarray | None:
-        wanted = self.cases + self.unseen
-        lag = sum(wait.mean for wait in (self.delay, self.still_to_come) if wait is not None)
-        margin = 1.5 * math.exp(self.growth_rate * (lag + self.step + 1))
-        most = int(margin * wanted / self.reported) + 400
-        run = km.simulate(disease, population=_UNLIMITED, max_cases=most, seed=_seed(rng))
-        if run.total < wanted:
+    def _whole(self, infections: np.ndarray, rng: np.random.Generator) -> np.ndarray | None:
+        if infections.sum() < self.population / 10:
             return None
-        times = run.infection_times + rng.random()
-        # The day on which the simulation was stopped is incomplete.
-        days = int(times[-1]) + (0 if run.total >= most else 30)
-        counts = self._count(times, days, rng)
+        return self._reported(np.trim_zeros(infections, "b"), rng)
+
+    def _decline(self, infections: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        end = _SETTLING_DAYS + self.days
+        return self._reported(np.pad(infections, (0, end))[:end], rng)[_SETTLING_DAYS:]
+
+    def _rise(self, infections: np.ndarray, rng: np.random.Generator) -> np.ndarray | None:
+        if infections.sum() >= self._most:
+            infections = np.trim_zeros(infections, "b")[:-1]  # it was stopped during its last day
+        else:
+            infections = np.pad(infections, (0, 30))
+        counts = self._reported(infections, rng)
         counts = np.append(np.zeros(rng.integers(self.step)), counts)  # weeks start on any day
         totals = np.cumsum(counts)
         first = int(np.searchsorted(totals, self.unseen)) + 1 if self.unseen else 0
-        end = -(-(int(np.searchsorted(totals, wanted)) + 1) // self.step) * self.step
+        end = int(np.searchsorted(totals, self.cases + self.unseen)) + 1
+        end += -end % self.step
         if end > counts.size:
             return None
         if self.still_to_come is None:
             return counts[first:end]
+        times = _times_of(counts[:end], rng)
         known = times + self.still_to_come.sample(times.size, seed=rng) < end
-        return self._count(times[known], end, rng)[first:]
+        return np.bincount(times[known].astype(int), minlength=end)[first:].astype(float)
 
-    def _count(self, times: np.ndarray, days: int, rng: np.random.Generator) -> np.ndarray:
-        if self.reported < 1:
-            times = times[rng.random(times.size) < self.reported]
+    def _reported(self, infections: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        counts = rng.binomial(infections, self.reported)
         if self.delay is not None:
-            times = times + self.delay.sample(times.size, seed=rng)
-        return np.bincount(times[times < days].astype(int), minlength=days).astype(float)
+            times = _times_of(counts, rng) + self.delay.sample(int(counts.sum()), seed=rng)
+            counts = np.bincount(times.astype(int), minlength=counts.size)[: counts.size]
+        return counts.astype(float)
 
     def _as_published(self, counts: np.ndarray, rng: np.random.Generator) -> km.Cases:
         if self.weekdays:
@@ -142,8 +155,9 @@ class Scenario:
         return km.Cases(counts=whole.reshape(-1, self.step).sum(axis=1), start=0, step=self.step)
 
 
-def _seed(rng: np.random.Generator) -> int:
-    return int(rng.integers(2**48))
+def _times_of(counts: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    days = np.repeat(np.arange(counts.size), counts.astype(int))
+    return days + rng.random(days.size)
 
 
 def _plain(R0: float, dispersion: float, cases: int) -> Scenario:

@@ -16,7 +16,7 @@ _LEAST_PERIODS = 4
 _RISE = 1.5  # times the trough
 _MINOR_WAVE = 0.02  # of the highest one
 _NEVER_MINOR = 1_000  # cases a generation
-_EARLY_CASES = 2.2
+_EARLY_CASES = 1.5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,7 +35,7 @@ def early_phase(cases: Cases, usable: Stretch, timing: Timing) -> tuple[Chance, 
     if rise is None:
         whole = search.fit(search.after_silence(int(usable.starts[usable.counts > 0][0])))
         since = " from the first case on" if whole.curve.stretch.first > usable.first else ""
-        return whole, f"No distinct phase of growth stands out, so all counts{since} are used."
+        return whole, f"No part stands out as a separate phase, so all counts{since} are used."
     whole = search.fit(search.after_silence(rise.top))
     if not rise.falls_again and whole.is_exponential:
         silence = whole.curve.stretch.first > usable.first
@@ -137,8 +137,10 @@ class _Search:
         of the error up to a number of cases that goes with the 2/3 power of the whole.
         """
         totals = np.cumsum(self.daily[first - self.usable.first : end - self.usable.first])
-        wanted = max(_EARLY_CASES * totals[-1] ** (2 / 3), _LEAST_CASES)
-        days = max(int(np.searchsorted(totals, wanted)) + 1, self.shortest)
+        variance = 1 + min(1 / self.timing.dispersion, 1)
+        wanted = _EARLY_CASES * (variance * totals[-1] ** 2) ** (1 / 3)
+        reached = np.searchsorted(totals, [wanted, _LEAST_CASES])
+        days = max(int(reached[0]), int(reached[1]) + 1, self.shortest)
         return self.fit(first, min(first + days, end))
 
     def after_speeding_up(self, fit: Chance) -> Chance:

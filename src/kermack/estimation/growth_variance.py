@@ -71,7 +71,7 @@ class Chance:
         """By how many standard errors growth speeds up (above 0) or slows down (below 0)."""
         return self._departure(2)
 
-    @property
+    @cached_property
     def is_exponential(self) -> bool:
         """False if the counts plainly bend away from the curve, once or twice."""
         return abs(self.bend) < PLAIN_BEND and abs(self._departure(3)) < _PLAIN_DOUBLE_BEND

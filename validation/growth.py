@@ -1,0 +1,75 @@
+"""Coverage of the growth rate, beside the quasi-Poisson regression's.
+
+The doubling time and R are monotone functions of the rate, so their intervals hold the truth in
+just the same runs.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import kermack as km
+from validation.coverage import Interval, Row, measure
+from validation.outbreaks import GENERATION_TIME, GROWING, SCENARIOS, Scenario
+
+ESTIMATE = "Growth rate, doubling time, R"
+# True dispersion, and the one stated.
+MISSTATED = ((0.2, math.inf), (0.2, 1), (1, math.inf), (1, 0.2), (math.inf, 1))
+
+
+def rows(runs: int, seed: int = 0) -> Iterator[Row]:
+    for scenario in SCENARIOS:
+        outbreaks = scenario.outbreaks(runs, seed)
+        yield _row(scenario, outbreaks)
+        if scenario in GROWING and (scenario.R0, scenario.cases) == (2, 500):
+            yield from _misstated(scenario, outbreaks)
+
+
+def _row(scenario: Scenario, outbreaks: list[km.Cases]) -> Row:
+    told = {
+        "generation_time": GENERATION_TIME,
+        "dispersion": scenario.dispersion,
+        "reporting_delay": scenario.still_to_come,
+    }
+    ours = [_estimate(cases, **told) for cases in outbreaks]
+    widest = 1.5 if scenario.cases <= 100 else 1.25
+    return measure(
+        ESTIMATE,
+        scenario.name,
+        truth=scenario.growth_rate,
+        ours=[_interval(one) for one in ours],
+        textbook=[_textbook(one, scenario) for one in ours],
+        widest=widest if scenario.completely_reported else None,
+    )
+
+
+def _misstated(scenario: Scenario, outbreaks: list[km.Cases]) -> Iterator[Row]:
+    for true, stated in MISSTATED:
+        if true == scenario.dispersion:
+            told = {"generation_time": GENERATION_TIME, "dispersion": stated}
+            yield measure(
+                ESTIMATE,
+                f"{scenario.name}, stated as {'Poisson' if stated == math.inf else f'k {stated}'}",
+                truth=scenario.growth_rate,
+                ours=[_interval(_estimate(cases, **told)) for cases in outbreaks],
+                least_coverage=None,
+            )
+
+
+def _textbook(ours: km.GrowthEstimate | None, scenario: Scenario) -> Interval:
+    """The quasi-Poisson regression, helped by our window and our correction for a delay."""
+    if ours is None:
+        return None
+    options = {"method": "quasi-poisson", "reporting_delay": scenario.still_to_come}
+    return _interval(_estimate(ours.cases, window=ours.window, **options))
+
+
+def _estimate(cases: km.Cases, **options: Any) -> km.GrowthEstimate | None:
+    try:
+        return km.estimate_growth(cases, **options)
+    except km.InputError:
+        return None
+
+
+def _interval(estimate: km.GrowthEstimate | None) -> Interval:
+    return None if estimate is None else (estimate.value, estimate.lower, estimate.upper)
