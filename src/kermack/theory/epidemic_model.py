@@ -8,7 +8,6 @@ from functools import cached_property
 import numpy as np
 
 from kermack.arrays import Floats
-from kermack.errors import InputError
 from kermack.model.controls import ControlPlan
 from kermack.model.disease import Disease
 from kermack.model.mixing import Mixing
@@ -152,11 +151,3 @@ class EpidemicModel:
     def pulse_width(self) -> float:
         """The days over which pulses of infection are averaged into an incidence."""
         return min(1.0, 2.0 ** math.floor(math.log2(self.course.duration)))
-
-
-def refuse_city(mixing: Mixing, purpose: str) -> None:
-    if mixing.city is not None:
-        raise InputError(
-            f"{purpose} has no equation for a City, where contacts depend on who is at each "
-            "place. Use simulate_many with curves=True, or give the number of people as population."
-        )

@@ -17,8 +17,9 @@ from kermack.distributions.discrete import Discrete
 from kermack.distributions.generation_time import GenerationTime
 from kermack.model.controls import Isolation
 from kermack.model.disease import Disease
-from kermack.model.periods import IndependentPeriods
-from kermack.theory.period_nodes import nodes_between, not_isolated, shortened_nodes
+from kermack.model.periods import IndependentPeriods, Periods
+from kermack.theory.convolution import convolve
+from kermack.theory.isolation import IsolatedCases
 
 _GAUSS_POINTS = 0.5 + math.sqrt(0.15) * np.array([-1.0, 0.0, 1.0])
 _GAUSS_WEIGHTS = np.array([5, 8, 5]) / 18
@@ -81,14 +82,9 @@ class InfectionCourse:
     @cached_property
     def transmitted(self) -> float:
         """The share of transmission that isolation leaves."""
-        periods = self.disease._periods
-        if self.isolation is None:
-            return 1.0
-        if periods is None:
-            times, weights = nodes_between(self.waiting, self.isolation.delay._breaks)
-            return float(not_isolated(self.isolation, times) @ weights)
-        lengths, weights = shortened_nodes(periods.infectious, self.isolation)
-        return float(lengths @ weights) / self.infectious_mean
+        return (
+            1.0 if self.isolation is None else IsolatedCases(self.disease, self.isolation).retained
+        )
 
     def density(self, times: Floats) -> Floats:
         """Transmission per day. Times the mean period, it is the chance of being infectious."""
@@ -111,7 +107,7 @@ class InfectionCourse:
             )
             return InfectionCourse(source, None).kernel(step, cells)
         if periods is not None and self.isolation is not None:
-            return self._isolated_pairs_kernel(step, cells)
+            return self._isolated_pairs_kernel(self.isolation, step, cells)
         return _kernel_of_distribution(generation_time, self.isolation, step, cells)
 
     def still_waiting(self, step: float, cells: int) -> Floats:
@@ -129,6 +125,33 @@ class InfectionCourse:
         at_large = not_isolated(self.isolation, since_onset)
         return infectious.sf(since_onset) * at_large / infectious.mean
 
+    def _isolated_pairs_density(self, times: Floats) -> Floats:
+        def at_large(since_onset: Floats, infectious: Floats) -> Floats:
+            inside = (since_onset >= 0) & (since_onset < infectious)
+            return inside * not_isolated(self.isolation, since_onset)
+
+        return self._over_pairs(at_large, times)
+
+    def _isolated_pairs_kernel(self, isolation: Isolation, step: float, cells: int) -> Kernel:
+        # The days spent at large, by the days since onset, are smooth enough to interpolate.
+        spans = np.linspace(0, step * (cells + 1), 8 * (cells + 1) + 1)
+        at_large = spans - isolation.share * isolation.delay._shortfall(spans, 1)
+
+        def transmitted(since_onset: Floats, infectious: Floats) -> Floats:
+            return np.interp(np.clip(since_onset, 0, infectious), spans, at_large)
+
+        so_far = self._over_pairs(transmitted, spans[::4])
+        masses = np.maximum(np.diff(so_far[::2]), 0.0)
+        mean = (so_far[:-1:2] + 4 * so_far[1::2] + so_far[2::2]) / 6  # over each cell, by Simpson
+        return _kernel_of_masses(np.arange(1, cells + 2), masses, so_far[2::2] - mean, cells)
+
+    def _over_pairs(self, function: Callable[[Floats, Floats], Floats], times: Floats) -> Floats:
+        """E[function(time - latent, infectious)] per day of infectiousness."""
+        latent, infectious, weights = pairs_of(self.disease._require_periods("This"))
+        blocks = np.array_split(times, times.size * weights.size // 500_000 + 1)
+        means = [function(block[:, None] - latent, infectious) @ weights for block in blocks]
+        return np.concatenate(means) / self.infectious_mean
+
     def _kernel_after_latency(self, latent: Distribution, step: float, cells: int) -> Kernel:
         cuts = self.disease._require_periods("This").infectious._breaks + self._delay_breaks
         wait = _kernel_of_density(self._wait_density, cuts, step, cells)
@@ -143,24 +166,18 @@ class InfectionCourse:
         )
 
 
-def convolve(values: Floats, weights: Floats) -> Floats:
-    """The sums of `weights[lag] * values[row - lag]`, for each row of `values`.
-
-    They are summed directly: a Fourier transform would drown a deep trough in rounding errors.
-    """
-    if values.ndim == 2:
-        return np.column_stack([convolve(column, weights) for column in values.T])
-    sums = np.zeros(values.size)
-    first, second = trimmed(values), trimmed(weights[: values.size])
-    full = np.convolve(first, second)[: values.size]
-    sums[: full.size] = full
-    return sums
+def pairs_of(periods: Periods) -> tuple[Floats, Floats, Floats]:
+    """Latent periods, infectious periods and weights, for periods that depend on each other."""
+    latent, infectious, weights = periods._pairs  # type: ignore[attr-defined]
+    matters = weights * np.maximum(infectious / periods.infectious.mean, 1.0) > 1e-18
+    return latent[matters], infectious[matters], weights[matters]
 
 
-def trimmed(weights: Floats, floor: float = 0.0) -> Floats:
-    """Without the entries at the end that are not above `floor`."""
-    kept = np.flatnonzero(~(weights <= floor))
-    return weights[: kept[-1] + 1 if kept.size else 1]
+def not_isolated(isolation: Isolation | None, elapsed: Floats) -> Floats:
+    """The chance that a case is still at large `elapsed` days after its delay began."""
+    if isolation is None:
+        return np.ones_like(elapsed)
+    return 1 - isolation.share + isolation.share * isolation.delay.sf(elapsed)
 
 
 def _pieces(breaks: Iterable[float], step: float, cells: int) -> tuple[Floats, Floats, Floats]:
@@ -194,7 +211,7 @@ def _kernel_of_distribution(
 ) -> Kernel:
     if isinstance(distribution, Discrete):
         times, masses = distribution._nodes
-        masses = masses * not_isolated(isolation, times)
+        masses = masses * not_isolated(isolation, np.nextafter(times, -1))
         position = np.minimum(np.round(times / step, 9), cells + 2)
         cell = np.ceil(position).astype(int)
         return _kernel_of_masses(cell, masses, masses * (position - cell + 1), cells)
@@ -205,7 +222,7 @@ def _kernel_of_distribution(
     offset = (distribution.sf(points) @ _GAUSS_WEIGHTS - tail[1:]) * np.diff(edges)
     lateness = (offset + masses * edges[:-1]) / step - masses * (cell - 1)
     at_large = not_isolated(isolation, points[:, 1])
-    at_once = distribution.cdf(edges[:1]) * not_isolated(isolation, edges[:1])
+    at_once = distribution.cdf(edges[:1])
     return _kernel_of_masses(
         np.append(0, cell),
         np.append(at_once, masses * at_large),

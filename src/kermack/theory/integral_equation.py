@@ -25,7 +25,7 @@ class GridSolution(Solution):
     model: EpidemicModel
     step: float
     table: Floats  # as `tabulate` gives it
-    holds_initial_pressure: bool
+    pressure_is_whole: bool
 
     def at(self, times: Floats) -> State:
         model, course, initial = self.model, self.model.course, self.model.classes.initial
@@ -41,7 +41,7 @@ class GridSolution(Solution):
         if course.is_pulsed:
             incidence = self._pulses_up_to(times) / model.pulse_width
         else:
-            if not self.holds_initial_pressure:
+            if not self.pressure_is_whole:
                 pressure[:, initial > 0] += np.outer(course.density(times), initial[initial > 0])
             incidence = model.incidence(times, susceptible, pressure)
         return State(
@@ -96,7 +96,7 @@ def grid_solutions(model: EpidemicModel, days: float) -> Iterator[Solution]:
     previous: list[Floats] = []
     limit = max(most_cells(model), cells * 2 ** (len(orders) + 1))
     while cells <= limit:
-        table, holds_initial = tabulate(model, step, cells)
+        table, is_whole = tabulate(model, step, cells)
         tables = [table]
         with np.errstate(over="ignore", invalid="ignore"):
             for coarse, order in zip(previous, orders, strict=False):
@@ -106,7 +106,7 @@ def grid_solutions(model: EpidemicModel, days: float) -> Iterator[Solution]:
                 model=model,
                 step=step * 2 ** len(orders),
                 table=tables[-1],
-                holds_initial_pressure=holds_initial,
+                pressure_is_whole=is_whole,
             )
         previous, step, cells = tables, step / 2, cells * 2
 
@@ -126,7 +126,5 @@ def _solve_pulses(model: EpidemicModel, spacing: float, days: float) -> GridSolu
             f"{days:g} days hold {cells:,} pulses of infection, and the limit is "
             f"{_MOST_PULSES:,}. Ask for fewer days."
         )
-    table, holds_initial = tabulate(model, spacing, cells)
-    return GridSolution(
-        model=model, step=spacing, table=table, holds_initial_pressure=holds_initial
-    )
+    table, is_whole = tabulate(model, spacing, cells)
+    return GridSolution(model=model, step=spacing, table=table, pressure_is_whole=is_whole)

@@ -16,7 +16,7 @@ from kermack.theory.stage_equations import stage_solutions, stages_of
 NEGLIGIBLE = 1e-6  # of all cases so far: what may still be going on in an epidemic that is over
 _TARGET = 1e-5
 _TARGET_FOR_PULSES = 1e-3  # off a lattice they converge only in proportion to the step
-_USELESS = 0.05
+USELESS_ERROR = 0.05
 _MOST_TIMES = 20_000
 _MOST_GENERATIONS = 20_000
 
@@ -69,7 +69,7 @@ def integrate(model: EpidemicModel, days: float | None) -> Solved:
         if error <= target_error(model):
             break
         rough = better
-    if not error < _USELESS:
+    if not error < USELESS_ERROR:
         raise UndefinedError(
             f"The solver did not converge over {days:g} days: its last two approximations differ "
             f"by {error:.0%} of a curve's height. The epidemic changes within "
@@ -99,9 +99,12 @@ def _curves(model: EpidemicModel, state: State) -> Floats:
 
 def _until_over(model: EpidemicModel) -> tuple[float, Iterator[Solution]]:
     reach = _MOST_GENERATIONS * model.course.duration
+    likely = _likely_length(model)
     if stages_of(model) is None and lattice_of(model) is None:
-        reach = min(reach, max(model.time_scale * most_cells(model) / 32, model.course.duration))
-    days = min(_likely_length(model), reach)
+        # A heavy tail may keep cases going for centuries, and the cost grows as the days squared.
+        affordable = max(model.time_scale * most_cells(model) / 32, model.course.duration)
+        reach = min(reach, 8 * likely, affordable)
+    days = min(likely, reach)
     while True:
         solutions = _solutions(model, days)
         rough = next(solutions)
@@ -118,8 +121,10 @@ def _until_over(model: EpidemicModel) -> tuple[float, Iterator[Solution]]:
 def _likely_length(model: EpidemicModel) -> float:
     seeded = float(model.classes.initial.sum())
     duration, reproduction = model.course.duration, model.initial_reproduction
-    e_fold = min(model.time_to_grow(reproduction), duration / math.sqrt(seeded))
-    rise = -math.log(seeded) if reproduction > 1 else 0.0
+    last = reproduction * (model.plan.changes[-1].factor if model.plan.changes else 1.0)
+    e_fold = max(map(model.time_to_grow, (reproduction, last)))
+    e_fold = min(e_fold, duration / math.sqrt(seeded))
+    rise = -math.log(seeded) if max(reproduction, last) > 1 else 0.0
     return max([0.0, *model.change_days]) + (rise + 14) * e_fold + 8 * duration
 
 

@@ -8,8 +8,9 @@ import numpy as np
 
 from kermack.arrays import Floats
 from kermack.errors import UndefinedError
+from kermack.theory.convolution import convolve, from_past, trimmed, within_block
 from kermack.theory.epidemic_model import EpidemicModel
-from kermack.theory.infection_course import Kernel, convolve, trimmed
+from kermack.theory.infection_course import Kernel
 
 _LONGEST_BLOCK = 160
 _OFFSPRING_A_BLOCK = 4.0
@@ -18,15 +19,17 @@ _SETTLED = 1e-11
 
 
 def tabulate(model: EpidemicModel, step: float, cells: int) -> tuple[Floats, bool]:
-    """A table of times by quantities by classes, and whether it holds the initial cases' pressure.
+    """A table of times by quantities by classes, and whether its pressure is all that is wanted.
 
     The quantities are State's susceptible, waiting, pressure and infections. The initial cases
     are left out of `waiting`, and where possible of `pressure`: their part has jumps, and is
-    better added exactly.
+    better added exactly. For a branching process the caller adds it.
     """
     course = model.course
-    # Only a fall in transmission can make the far tail of a case matter.
-    floor = 1e-280 if model.plan.changes or model.highest_reproduction < 1 else 1e-40
+    # The far tail of a case matters only in a long decline, or as the seed of a later wave.
+    comes_back = model.plan.changes or model.seasonality or model.waning
+    declines = model.is_linear and (model.initial_reproduction < 1 or model.generations)
+    floor = 1e-280 if comes_back or declines else 1e-18
     kernel = course.kernel(step, cells + 1)
     waiting = np.zeros(cells + 2) if model.is_linear else course.still_waiting(step, cells + 1)
     steps = _Steps(model, step, cells, kernel, waiting, floor)
@@ -44,7 +47,7 @@ def tabulate(model: EpidemicModel, step: float, cells: int) -> tuple[Floats, boo
             pressure,
             np.cumsum(steps.new, axis=0),
         ]
-    return np.stack(columns, axis=1), kernel.density is not None and not model.is_linear
+    return np.stack(columns, axis=1), kernel.density is not None or model.is_linear
 
 
 class _Steps:
@@ -86,11 +89,11 @@ class _Steps:
         offspring = model.highest_reproduction * np.cumsum(self.weights) / self._total_weight()
         size = int(np.count_nonzero(offspring[:_LONGEST_BLOCK] <= _OFFSPRING_A_BLOCK))
         size = _LONGEST_BLOCK if size == offspring.size else max(size, 1)
-        within = _lower_toeplitz(self.weights, size), _lower_toeplitz(self.ongoing_weights, size)
+        within = within_block(self.weights, size), within_block(self.ongoing_weights, size)
         by_group = np.zeros_like(self.seeded)
         for start in range(0 if model.course.is_pulsed else 1, len(self.new), size):
             rows = slice(start, min(start + size, len(self.new)))
-            pressure = self.seeded[rows] + _from_past(by_group, self.weights, rows)
+            pressure = self.seeded[rows] + from_past(by_group, self.weights, rows)
             self._settle(rows, pressure, within)
             by_group[rows] = self.new[rows] @ model.sources
         return self.new
@@ -107,7 +110,7 @@ class _Steps:
         new, after = np.zeros((size, before.size)), np.tile(before, (size, 1))
         if model.waning:
             ongoing = np.outer(self.ongoing[rows], classes.initial)
-            ongoing += _from_past(self.new, self.ongoing_weights, rows)
+            ongoing += from_past(self.new, self.ongoing_weights, rows)
         for _ in range(_MOST_ITERATIONS):
             previous = new
             if model.nonlinearity:
@@ -150,22 +153,6 @@ def _mean_factors(model: EpidemicModel, step: float, cells: int) -> Floats:
         previous = change.factor
     season = model.seasonality
     return means if season is None else means * season._factor_at(ends - step / 2)
-
-
-def _lower_toeplitz(weights: Floats, size: int) -> Floats:
-    padded = np.concatenate([np.zeros(size - 1), weights[:size], np.zeros(size)])[: 2 * size - 1]
-    return np.lib.stride_tricks.sliding_window_view(padded, size)[:, ::-1].copy()
-
-
-def _from_past(values: Floats, weights: Floats, rows: slice) -> Floats:
-    """The part of the convolution in `rows` that comes from the rows before them."""
-    size = rows.stop - rows.start
-    past = values[max(rows.start - weights.size, 0) : rows.start]
-    if not len(past):
-        return np.zeros((size, values.shape[1]))
-    lags = np.zeros(len(past) + size - 1)
-    lags[: weights.size - 1] = weights[1 : lags.size + 1]
-    return np.column_stack([np.convolve(lags, column, "valid") for column in past.T])
 
 
 def _infect_and_wane(

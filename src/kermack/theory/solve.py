@@ -1,21 +1,23 @@
 """The deterministic epidemic of Kermack and McKendrick."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from kermack import checks
 from kermack.arrays import Floats
 from kermack.errors import InputError
-from kermack.model.controls import Control, plan_of
-from kermack.model.disease import Disease, require_disease
+from kermack.model.controls import plan_of
+from kermack.model.disease import Disease
 from kermack.model.groups import by_group
-from kermack.model.mixing import Initial, Mixing, mixing_of
+from kermack.model.mixing import Initial, Mixing
 from kermack.model.vaccination import PopulationLike
-from kermack.theory.epidemic_model import EpidemicModel, refuse_city
+from kermack.theory.epidemic_model import EpidemicModel
+from kermack.theory.final_size import seeds_of
 from kermack.theory.integration import even_times, integrate
 from kermack.theory.risk_classes import risk_classes
 from kermack.theory.seasonality import Seasonality
+from kermack.theory.spread import Controls, spread_at_outset
 from kermack.theory.trajectory import Trajectory, trajectory_of
 from kermack.theory.trajectory_notes import assumptions_of, notes_on
 
@@ -33,7 +35,7 @@ def solve(
     seasonality: Seasonality | None = None,
     waning: float = 0,
     nonlinearity: float = 0,
-    controls: Iterable[Control] | Control | None = None,
+    controls: Controls = None,
     step: float | None = None,
 ) -> Trajectory:
     """The course of an epidemic in a population so large that chance plays no part.
@@ -59,13 +61,13 @@ def solve(
     Raises:
         UndefinedError: If the solver fails.
     """
-    mixing = mixing_of(population)
-    refuse_city(mixing, "solve")
+    plan = plan_of(controls)
+    mixing = spread_at_outset(disease, population, plan).mixing
     model = EpidemicModel(
-        disease=require_disease(disease),
+        disease=disease,
         mixing=mixing,
         classes=risk_classes(mixing, _initial_shares(mixing, initial_fraction, initial)),
-        plan=plan_of(controls),
+        plan=plan,
         seasonality=_checked_seasonality(seasonality),
         waning=checks.non_negative("waning", waning),
         nonlinearity=checks.non_negative("nonlinearity", nonlinearity),
@@ -117,14 +119,7 @@ def _initial_shares(
             "Say how the epidemic starts, by either initial_fraction= (such as 1e-6) or "
             f"initial= (a number of cases); got {'neither' if initial is None else 'both'}."
         )
-    total, counts = mixing.initial_cases(initial)
-    if mixing.sizes is None:
-        raise InputError(
-            f"initial={initial} is a count, so it needs population= too. Or give initial_fraction=."
-        )
-    if counts is None:
-        return np.full(len(mixing.names), total / mixing.sizes.sum())
-    return counts / mixing.sizes
+    return seeds_of(mixing, initial)
 
 
 def _check_combination(model: EpidemicModel, days: float | None) -> None:

@@ -1,6 +1,7 @@
 """Erlang periods as chains of exponential stages, integrated by SciPy."""
 
 import math
+import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
@@ -15,10 +16,12 @@ from kermack.errors import UndefinedError
 from kermack.model.periods import IndependentPeriods
 from kermack.theory.epidemic_model import EpidemicModel, Solution, State
 
-_TOLERANCES = (1e-8, 1e-10, 1e-12)
+_TOLERANCES = (1e-7, 1e-10, 1e-13)
 _MOST_STAGES = 80
-_MOST_STEPS = 40_000
+_MOST_STEPS = 100_000
+_MOST_FOR_LSODA = 150  # equations; with more, its Jacobians cost more than they save
 _STIFF = 150  # the fastest rate times the length of a case; beyond it explicit steps crawl
+_ONE_AT_A_TIME = threading.Lock()  # before SciPy 1.17, LSODA keeps its state in globals
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -106,6 +109,7 @@ class StageSolution(Solution):
         self._end_of_cases = 1 + math.prod(self._shape)
         self._hazards = model.sources @ model.contacts
         self._onward = np.ascontiguousarray(stages.rates.T)
+        self._entry, self._safety = stages.entry[:, None], -classes.exposure
         seeded = classes.initial.sum()
         make_up = np.outer(stages.entry, classes.initial / seeded).ravel()
         rest = np.zeros(len(model.mixing.names))
@@ -116,16 +120,17 @@ class StageSolution(Solution):
         self._interpolant = self._integrate(start, days, tolerance, np.concatenate(floors))
 
     def _integrate(self, state: Floats, days: float, tolerance: float, floors: Floats) -> Any:
-        from scipy.integrate import DOP853, OdeSolution
+        from scipy.integrate import DOP853, LSODA, OdeSolution
 
         season = self._model.seasonality
+        method: Any = LSODA if state.size <= _MOST_FOR_LSODA else DOP853
         times, pieces = [0.0], []
         edges = sorted({0.0, days, *(day for day in self._model.change_days if day < days)})
         for start, end in pairwise(edges):
             self._factor = float(self._model.plan.factor_at(np.array(start)))
             # A trial step that is too long may overflow; the solver then shortens it.
-            with np.errstate(over="ignore", invalid="ignore"):
-                solver = DOP853(
+            with _ONE_AT_A_TIME, np.errstate(over="ignore", invalid="ignore"):
+                solver = method(
                     self._slope,
                     start,
                     state,
@@ -133,14 +138,18 @@ class StageSolution(Solution):
                     rtol=tolerance,
                     atol=tolerance * floors,
                     max_step=np.inf if season is None else season.period / 4,
-                    first_step=min(end - start, self._model.time_scale / 50),
+                    first_step=min(end - start, self._model.time_scale * tolerance),
                 )
                 while solver.status == "running":
                     failure = solver.step()
-                    if failure or len(pieces) == _MOST_STEPS:
+                    if len(pieces) == _MOST_STEPS:
+                        failure = f"it has taken {_MOST_STEPS:,} steps."
+                    elif not math.isfinite(solver.y[0]):
+                        failure = "the cases overflowed."
+                    if failure:
                         raise UndefinedError(
-                            f"The solver stopped on day {solver.t:.6g} of {days:g}: "
-                            f"{failure or f'it has taken {_MOST_STEPS:,} steps.'} Use fewer days=."
+                            f"The solver stopped on day {solver.t:.6g} of {days:g}: {failure} "
+                            "Use fewer days=."
                         )
                     times.append(solver.t)
                     pieces.append(solver.dense_output())
@@ -155,15 +164,13 @@ class StageSolution(Solution):
         if model.waning:
             susceptible = rest[: classes.share.size]
         else:
-            susceptible = model.initially_susceptible * np.exp(
-                -classes.exposure * rest[classes.group]
-            )
+            susceptible = model.initially_susceptible * np.exp(self._safety * rest[classes.group])
         factor = self._factor * model.crowding(susceptible)
         if model.seasonality is not None:
             factor = factor * model.seasonality._factor_at(time)
         force = self._stages.transmission.dot(make_up).dot(self._hazards) * factor
         new = susceptible * classes.exposure * force[classes.group]
-        flow = self._onward.dot(make_up) + self._stages.entry[:, None] * new
+        flow = self._onward.dot(make_up) + self._entry * new
         growth = flow.sum() / make_up.sum()
         slope = np.empty_like(state)
         slope[0] = growth

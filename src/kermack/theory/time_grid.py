@@ -30,7 +30,9 @@ def common_spacing(times: Iterable[float]) -> float | None:
     for time in positive[1:]:
         ratio = Fraction(time / positive[0]).limit_denominator(_FINEST_DENOMINATOR)
         parts = math.lcm(parts, ratio.denominator)
-        if parts > _FINEST_DENOMINATOR or not math.isclose(ratio * positive[0], time, rel_tol=1e-12):
+        if parts > _FINEST_DENOMINATOR or not math.isclose(
+            ratio * positive[0], time, rel_tol=1e-12
+        ):
             return None
     return positive[0] / parts
 

@@ -1,0 +1,197 @@
+"""How many people each case of a simulated outbreak did infect, cohort by cohort."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from kermack import checks
+from kermack.arrays import Floats, Integers, read_only
+from kermack.errors import InputError, UndefinedError, unknown_name
+from kermack.results import Result, plain
+from kermack.simulation.outbreak import Outbreak
+from kermack.theory.averaging import Weights, day_window
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FOLLOWED = 0.999  # the share of its transmission that a cohort must have had time for
+_MOST_COHORTS = 1_000_000
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class RealisedReproduction(Result):
+    """The counterpart of `CaseReproduction` in one simulated infection tree.
+
+    Offspring are counts, Poisson around the case reproductive number. So `offspring_variance`
+    exceeds `variance` by the mean, and `variance`, `within` and `moment` take that chance out to
+    compare with theory. With few cases they may fall below 0.
+
+    Attributes:
+        times: The first day of each cohort. Cohorts without cases are left out.
+        cohort_size: The cases in each.
+        window: The cases infected from the first of these days, and before the second.
+        weights: "incidence" if every case counts equally, or "time" if every cohort does.
+        step: The days in each cohort.
+    """
+
+    times: Floats
+    cohort_size: Integers
+    window: tuple[float, float]
+    weights: Weights
+    step: float
+    notes: tuple[str, ...]
+    assumptions: tuple[str, ...]
+    _offspring: Integers  # of the cases in order of infection, so that cohorts are runs
+
+    @property
+    def cases(self) -> int:
+        """The number of cases counted."""
+        return self._offspring.size
+
+    @property
+    def cohort_mean(self) -> Floats:
+        """The mean offspring in each cohort."""
+        return self._falling_moment(1)
+
+    @property
+    def cohort_variance(self) -> Floats:
+        """The variance of the case reproductive number in each cohort."""
+        return self._falling_moment(2) - self.cohort_mean**2
+
+    @property
+    def mean(self) -> float:
+        """The mean offspring."""
+        return self.moment(1)
+
+    @property
+    def variance(self) -> float:
+        """The variance of the case reproductive number, `between + within`."""
+        return self.moment(2) - self.mean**2
+
+    @property
+    def offspring_variance(self) -> float:
+        """The variance of the counts themselves."""
+        return self.variance + self.mean
+
+    @property
+    def between(self) -> float:
+        """The variance of the cohorts' means, which chance raises where cohorts are small."""
+        return self._average((self.cohort_mean - self.mean) ** 2)
+
+    @property
+    def within(self) -> float:
+        """The mean of the cohorts' variances."""
+        return self._average(self.cohort_variance)
+
+    def moment(self, k: int) -> float:
+        """The raw moment of the case reproductive number: the counts' factorial moment."""
+        return self._average(self._falling_moment(checks.whole("k", k, minimum=0)))
+
+    def to_frame(self) -> pd.DataFrame:
+        import pandas as pd
+
+        columns = {"mean": self.cohort_mean, "variance": self.cohort_variance}
+        return pd.DataFrame({"day": self.times, "cases": self.cohort_size, **columns})
+
+    def to_dict(self) -> dict[str, Any]:
+        summary = ("cases", "mean", "variance", "between", "within", "offspring_variance")
+        setting = ("window", "weights", "step", "assumptions", "notes")
+        cohorts = ("times", "cohort_size", "cohort_mean", "cohort_variance")
+        return dict(plain({name: getattr(self, name) for name in (*summary, *setting, *cohorts)}))
+
+    def __repr__(self) -> str:
+        return (
+            f"RealisedReproduction({self.cases:,} cases, mean {self.mean:.4g}, variance "
+            f"{self.variance:.4g} beyond Poisson; days {self.window[0]:g} to {self.window[1]:g}, "
+            f"by {self.weights})"
+        )
+
+    def _falling_moment(self, order: int) -> Floats:
+        counts = self._offspring
+        products = (counts >= order).astype(float)
+        starts = np.cumsum(self.cohort_size) - self.cohort_size
+        with np.errstate(over="ignore"):
+            for taken in range(order if products.any() else 0):
+                products *= np.maximum(counts - taken, 1)
+            sums = np.add.reduceat(products, starts)
+        if np.isinf(sums).any():
+            raise UndefinedError(f"Moment {order} exceeds 1e308.")
+        return np.asarray(sums / self.cohort_size)
+
+    def _average(self, by_cohort: Floats) -> float:
+        sizes = self.cohort_size if self.weights == "incidence" else None
+        return float(np.average(by_cohort, weights=sizes))
+
+
+def realised_reproduction(
+    outbreak: Outbreak,
+    *,
+    window: tuple[float, float] | None = None,
+    weights: Weights = "incidence",
+    step: float = 1.0,
+) -> RealisedReproduction:
+    """The offspring of the cases in a simulated outbreak, as `case_reproduction` describes them.
+
+    In a run that was cut short, late cases had no time to infect all whom they would have. Whole
+    cohorts of them are left out, since dropping only the unfinished cases would keep the brief.
+
+    Args:
+        outbreak: What `simulate` returned.
+        window: The first day of infection to count, and the day before which to stop.
+        weights: "incidence" counts every case equally, and "time" every cohort that has cases.
+        step: The days in each cohort.
+    """
+    if not isinstance(outbreak, Outbreak):
+        raise InputError(
+            f"outbreak must be what simulate returns, got {outbreak!r:.80}. For the result of "
+            "solve use case_reproduction."
+        )
+    if weights not in ("incidence", "time"):
+        raise unknown_name("weights", weights, ("incidence", "time"))
+    step, times = checks.positive("step", step), outbreak.infection_times
+    if times[-1] / step > _MOST_COHORTS:
+        raise InputError(f"step={step:g} gives over {_MOST_COHORTS:,} cohorts. Use a longer one.")
+    start, end = (0.0, (times[-1] // step + 1) * step) if window is None else day_window(window)
+    notes = list(outbreak.notes)
+    if (complete := _followed_until(outbreak)) < end:
+        if complete <= start:
+            raise UndefinedError(
+                f"The run was cut short before any case from day {start:g} on had time for all "
+                "its infections. Simulate for longer, or without until= and max_cases=."
+            )
+        end = complete
+        notes.append(
+            f"Cases from day {end:.4g} on are left out: the run stopped before they had time for "
+            f"{_FOLLOWED:.1%} of their transmission."
+        )
+    counted = slice(*np.searchsorted(times, [start, end]))
+    if counted.start == counted.stop:
+        raise UndefinedError(
+            f"Nobody was infected from day {start:g} to {end:g}; the last infection was on day "
+            f"{times[-1]:.4g}. Choose another window=."
+        )
+    if outbreak.last_generation is not None:
+        notes.append(f"Cases of generation {outbreak.last_generation}, the last, infect nobody.")
+    cohorts, sizes = np.unique((times[counted] - start) // step, return_counts=True)
+    return RealisedReproduction(
+        times=read_only(start + step * cohorts),
+        cohort_size=read_only(sizes),
+        window=(start, float(end)),
+        weights=weights,
+        step=step,
+        notes=tuple(notes),
+        assumptions=outbreak.assumptions,
+        _offspring=outbreak.offspring[counted],
+    )
+
+
+def _followed_until(outbreak: Outbreak) -> float:
+    """Cases infected before this day had time for nearly all their infections."""
+    if outbreak.stopped == "ended":
+        return math.inf
+    stop = outbreak.until if outbreak.stopped == "until" else outbreak.infection_times[-1]
+    return float(stop or 0) - outbreak.disease.generation_time.quantile(_FOLLOWED)
