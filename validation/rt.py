@@ -84,7 +84,7 @@ def scenario_rows(name: str, outbreaks: Iterable[Observed], options: dict) -> It
             ours=[tuple(table[1:, -1]) for table in ours],
             textbook=cori and [tuple(table[1:, -1]) for table in cori],
         )
-    truth, value, lower, upper = np.concatenate(ours, axis=1)
+    truth, value = np.concatenate(ours, axis=1)[:2]
     known = ~np.isnan(value)
     yield Row(
         estimator=f"R(t), every date ({1 - known.mean():.0%} not estimable)",

@@ -88,7 +88,9 @@ def test_without_superspreading_or_noise_the_interval_is_jeffreys():
 def test_superspreading_adds_the_variance_of_the_negative_binomial():
     result = estimate([1000] * 30, generation_time=ONE_DAY, dispersion=0.25)
     standard_error = math.sqrt((1 + 1 / 0.25) / 7000)
-    assert result.upper[-1] - result.lower[-1] == pytest.approx(3.92 * standard_error, rel=0.002)
+    luck = 0.5 / (0.25 * 7000)
+    width = result.upper[-1] - result.lower[-1]
+    assert width == pytest.approx(3.92 * standard_error + luck, rel=0.002)
 
 
 def test_the_width_under_reporting_noise_matches_the_scatter_of_the_estimates():
@@ -180,6 +182,28 @@ def test_cori_discretises_a_gamma_as_epiestim_does_and_says_so():
     )
     assert 1 / result.value[4:7] - 0.2 == pytest.approx([0.15573441, 0.12075137, 0.08971764])
     assert any("1 day plus a gamma" in line for line in result.assumptions)
+
+
+def test_germanys_R_follows_the_robert_koch_institutes_own(real_data):
+    path = real_data / "germany_rki_nowcast_2021.csv"
+    result = km.estimate_Rt(km.read_cases(path), generation_time=km.Fixed(value=4))
+    table = pd.read_csv(path, sep=";", decimal=",", na_values=".", nrows=result.value.size)
+    # Their seven days end one day after their date, and they print two decimals.
+    gaps = np.abs(result.value[1:] - table["Schätzer_7_Tage_R_Wert"].to_numpy()[:-1])
+    assert np.nanmedian(gaps) < 0.01
+
+
+def test_a_window_far_shorter_than_a_generation_gets_a_note():
+    slow = {"generation_time": km.Gamma(mean=22, sd=6)}
+    assert any("smoothing=22" in note for note in estimate([5] * 90, **slow).notes)
+    assert not any("swings" in note for note in estimate([5] * 90, smoothing=22, **slow).notes)
+
+
+def test_a_backlog_is_pointed_out_but_a_weekly_report_is_not():
+    assert any("neighbours on day 30" in note for note in estimate([5] * 30 + [300, 5]).notes)
+    weekly = estimate([700, 0, 0, 0, 0, 0, 0] * 8)
+    assert not any("backlog" in note for note in weekly.notes)
+    assert weekly.latest.value == pytest.approx(1, abs=0.01)
 
 
 def test_the_ways_of_stating_the_timing_agree():

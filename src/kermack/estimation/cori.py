@@ -48,8 +48,8 @@ def cori(
         at = wrong.argmax()
         fault = "lacks one" if np.isnan(infectors[at]) else f"starts a period of {cases.days[at]}"
         raise InputError(
-            f"Cori's method needs a count for every single day, but {cases.label(cases.offsets[at])}"
-            f" {fault}. The default method takes weekly counts and missing days."
+            f"Cori's method needs a count for every day, but {cases.label(cases.offsets[at])} "
+            f"{fault}. The default method takes weekly counts and missing days."
         )
 
     def in_window(daily: Floats) -> Floats:

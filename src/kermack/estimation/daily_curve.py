@@ -8,13 +8,19 @@ import numpy as np
 from kermack.arrays import Booleans, Floats, Integers
 from kermack.data.cases import Cases
 from kermack.errors import InputError
-from kermack.estimation.local_trend import LocalTrend, local_trend, reporting_noise, weekday_factors
+from kermack.estimation.local_trend import (
+    LocalTrend,
+    local_trend,
+    reporting_noise,
+    spikes,
+    weekday_factors,
+)
 from kermack.estimation.reporting import Completeness
 from kermack.estimation.timing import Timing
 
 LONGEST_PERIOD = 366
 _MOST_DOUBT = 0.5  # the cv of cases guessed with no count nearby
-_DOUBT_PER_GENERATION = 0.15  # of a gap's length
+_GAP_DOUBT = 0.15  # the cv in a gap of one generation; interpolation errs with the square of that
 _LEAST_WEEKDAY_FACTOR = 0.2  # a weekday with less than this is as good as missing
 _LEAST_LINK = 1e-3  # cases' worth of transmission still to come
 _NEGLIGIBLE_WEIGHT = 1e-6
@@ -93,14 +99,12 @@ def daily_curve(cases: Cases, timing: Timing, complete: Completeness) -> DailyCu
             "Check that the delay is in days, or wait for more data."
         )
     counted = ~np.isnan(counts)
-    times, trend = _fit_trend(counts, starts, reported, counted)
     weekday = scatter_left = np.ones(period.size)
     if np.all(days[counted] == 1):
-        weekday, scatter_left = _weekday_rhythm(counts[counted], starts[counted], reported, trend)
+        weekday, scatter_left = _weekday_rhythm(counts[counted], starts[counted], reported)
     counted &= weekday[starts] >= _LEAST_WEEKDAY_FACTOR
     exposure = np.where(counted[period], reported * weekday, 0.0)
-    if np.any(weekday != 1):
-        times, trend = _fit_trend(counts, starts, exposure, counted)
+    times, trend = _fit_trend(counts, starts, exposure, counted)
     smooth = _smooth_days(times, trend, period.size)
     local = _spread(counts, period, exposure, smooth, counted, times)
     # The trend never reaches 0, so it must not fill a gap between two counts of 0.
@@ -134,7 +138,7 @@ def daily_curve(cases: Cases, timing: Timing, complete: Completeness) -> DailyCu
         exposure=with_lead(as_offspring),
         trend=with_lead(smooth * counted[period]),
         uncounted=infectors * with_lead(missed, 1.5),
-        doubt=with_lead(_doubt(exposure == 0, timing.generation_time.mean), _MOST_DOUBT),
+        doubt=with_lead(_doubt(np.isnan(counts)[period], timing.generation_time.mean), _MOST_DOUBT),
         noise=with_lead(noise + absorbed),
         poisson=with_lead(poisson),
         degrees=with_lead(degrees, 1.0),
@@ -165,12 +169,11 @@ def _fit_trend(
     return times, local_trend(times, counts[counted], exposed)
 
 
-def _weekday_rhythm(
-    counts: Floats, days: Integers, reported: Floats, trend: LocalTrend
-) -> tuple[Floats, Floats]:
-    factors, left = weekday_factors(days, counts, trend.rate * reported[days], reported.size)
-    # A rhythm tilts the trend that it is measured against, so measure it again without that.
-    for _ in range(3 if np.any(factors != 1) else 0):
+def _weekday_rhythm(counts: Floats, days: Integers, reported: Floats) -> tuple[Floats, Floats]:
+    # A rhythm would tilt a fitted trend, so it is first measured against the mean of a week.
+    cases, exposed = (np.convolve(values, np.ones(7))[3:-3] for values in (counts, reported[days]))
+    factors, left = weekday_factors(days, counts, cases / exposed * reported[days], reported.size)
+    for _ in range(2 if np.any(factors != 1) else 0):
         exposure = reported * np.maximum(factors, 1e-3)
         trend = local_trend(days.astype(float), counts, exposure[days])
         factors, left = weekday_factors(days, counts, trend.rate * reported[days], reported.size)
@@ -182,7 +185,7 @@ def _smooth_days(times: Floats, trend: LocalTrend, span: int) -> Floats:
     beyond = trend.slope[0] * np.minimum(day - times[0], 0)
     beyond += trend.slope[-1] * np.maximum(day - times[-1], 0)
     # A long gap at either end must not carry a slope on without limit.
-    return np.exp(np.interp(day, times, np.log(trend.rate)) + np.clip(beyond, -5, 2))
+    return np.asarray(np.exp(np.interp(day, times, np.log(trend.rate)) + np.clip(beyond, -5, 2)))
 
 
 def _spread(
@@ -235,7 +238,7 @@ def _without_infector(infectors: Floats, weights: Floats, days: Integers) -> Boo
 def _doubt(missing: Booleans, generation: float) -> Floats:
     gap = np.cumsum(~missing)
     length = np.bincount(gap, missing)[gap] * missing
-    return np.asarray(np.minimum(_DOUBT_PER_GENERATION * length / generation, _MOST_DOUBT))
+    return np.asarray(np.minimum(_GAP_DOUBT * (length / generation) ** 2, _MOST_DOUBT))
 
 
 def _notes(cases: Cases, unlinked: Booleans, weekday: Floats) -> tuple[str, ...]:
@@ -247,6 +250,13 @@ def _notes(cases: Cases, unlinked: Booleans, weekday: Floats) -> tuple[str, ...]
             f"No earlier case can have caused those of {first}{others}, so they count as "
             "introductions: they infect others, but add nothing to R. Mark any other such cases "
             "with imported=."
+        )
+    # In a weekly series, a last count of three times the one before may be plain growth.
+    if (spiked := spikes(cases.counts, cases.days) & (cases.days < 7)).any():
+        dates = ", ".join(map(cases.label, cases.offsets[spiked][-3:]))
+        notes.append(
+            f"The count stands far above its neighbours on {dates}. If that is a backlog, R is too "
+            "high for a window and too low after it: make the count blank, or date its cases."
         )
     if missing := int(cases.days[np.isnan(cases.counts)].sum()):
         notes.append(

@@ -82,6 +82,11 @@ def estimate_Rt(
         curve, kept = daily_curve(cases, timing, complete), ~complete.dropped
         numbers[:, kept] = windows(curve, starts[kept], ends[kept], level).interval(level)
         notes, assumptions, stated = curve.notes, curve.assumptions, timing.assumptions
+    if (generation := timing.generation_time.mean) > 2 * max(smoothing, cases.step):
+        notes += (
+            f"The window is short beside the generation time of {generation:.3g} days, so R swings "
+            f"as each generation arrives. smoothing={round(generation)} gives a steadier value.",
+        )
     value, lower, upper = read_only(numbers)
     return RtSeries(
         cases=cases,

@@ -82,7 +82,7 @@ def draw(result: Forecast, ax: Axes) -> None:
     top = max(highest, np.max(numbers, where=np.isfinite(numbers), initial=0))
     log = bool(top > _LOG_SCALE_FROM * highest)
     draw_epidemic_curve(cases, ax, log=log)
-    top *= 3 if log else 1.25
+    top *= 5 if log else 1.3
     value, lower, upper = np.minimum(np.column_stack([numbers, numbers[:, -1]]), 2 * top)
     edges = positions(cases, ends[-1] + result.step * np.arange(value.size))
     band = f"{100 * result.level:g}% band"
@@ -90,7 +90,7 @@ def draw(result: Forecast, ax: Axes) -> None:
     ax.step(edges, value, where="post", color=BLUE, label="If transmission stays as it is")
     ax.set_xlim(positions(cases, first), edges[-1])
     ax.set_ylim(top=top)
-    ax.legend(loc="best")
+    ax.legend(loc="upper left", ncols=2)
 
 
 def _count(cases: float) -> str:

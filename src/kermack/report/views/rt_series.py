@@ -44,6 +44,8 @@ def findings(result: RtSeries) -> list[str]:
         sentences.append(
             f"Before the provisional days, {settled.name} was {with_interval(settled)}."
         )
+    if known[-1] < result.value.size - 1:
+        sentences.append("For later dates it is not estimable.")
     return sentences
 
 
