@@ -3,7 +3,11 @@
 import numpy as np
 
 from kermack.arrays import Floats
+from kermack.distributions.base import Distribution
+from kermack.distributions.gamma import Gamma
 from kermack.model.controls import Isolation
+from kermack.model.periods import IndependentPeriods, Periods
+from kermack.simulation.quick_draws import exponentials
 from kermack.simulation.setting import Setting
 
 
@@ -19,7 +23,7 @@ def draw_cases(
     if (periods := disease._periods) is None:
         latents, spans, weights = np.zeros(size), np.full(size, np.inf), np.ones(size)
     else:
-        latents, spans = (np.require(x, float, "CW") for x in periods._draw(rng, size))
+        latents, spans = _draw_periods(periods, rng, size)
     if isolation is not None:
         spans = _cut_short(spans, isolation, rng)
     if periods is not None:
@@ -40,6 +44,19 @@ def draw_weights(setting: Setting, rng: np.random.Generator, size: int) -> Float
         delays, which = np.unique(spans[isolated], return_inverse=True)
         weights[isolated] *= disease.generation_time.cdf(delays)[which]
     return weights
+
+
+def _draw_periods(periods: Periods, rng: np.random.Generator, size: int) -> tuple[Floats, Floats]:
+    if isinstance(periods, IndependentPeriods):
+        return _draw(periods.latent, rng, size), _draw(periods.infectious, rng, size)
+    latents, spans = periods._draw(rng, size)
+    return np.array(latents, float), np.array(spans, float)  # the loop takes one kind of array
+
+
+def _draw(period: Distribution, rng: np.random.Generator, size: int) -> Floats:
+    if isinstance(period, Gamma) and period.shape == 1:
+        return exponentials(rng, size, period.mean)
+    return period._draw(rng, size)
 
 
 def _cut_short(spans: Floats, isolation: Isolation, rng: np.random.Generator) -> Floats:

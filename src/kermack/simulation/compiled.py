@@ -2,11 +2,15 @@
 
 import inspect
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite import ir
+from numba.core import cgutils
+from numba.extending import intrinsic
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -30,13 +34,13 @@ def inlined(function: _Function) -> _Function:
     return cast(_Function, numba.njit(inline="always", **_OPTIONS)(function))
 
 
-def lean_kernel(*, also_from: object) -> Callable[[_Function], _Function]:
-    """A kernel that allocates nothing, with steps from its own file and from that of `also_from`."""
+def lean_kernel(*, also_from: Iterable[ModuleType]) -> Callable[[_Function], _Function]:
+    """A kernel that allocates nothing, with steps from its own file and from other modules."""
 
     def decorate(function: _Function) -> _Function:
-        # The name keys the cache, so a change to the other file gives a fresh compilation.
-        other_file = Path(inspect.getfile(cast(type, also_from)))
-        function.__qualname__ += f"_{zlib.crc32(other_file.read_bytes()):08x}"
+        # The name keys the cache, so a change to another file gives a fresh compilation.
+        sources = b"".join(Path(inspect.getfile(module)).read_bytes() for module in also_from)
+        function.__qualname__ += f"_{zlib.crc32(sources):08x}"
         return _cached(function, _UNCOUNTED)
 
     return decorate
@@ -46,6 +50,23 @@ def lean_step(function: _Function) -> _Function:
     """A step of a lean kernel. LLVM inlines it, which compiles far sooner than `inlined` does."""
     options = {**_UNCOUNTED, "forceinline": True, "no_cpython_wrapper": True}
     return cast(_Function, numba.njit(**options)(function))
+
+
+def _prefetch(_typing: Any, array: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
+        word = ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, word(0), word(3), word(1)])  # read, keep, data
+        return context.get_dummy_value()
+
+    return numba.void(array, index), generate
+
+
+# In a kernel, ask for `array[index]` to be brought into the cache. Any index is harmless.
+prefetch: Callable[[Any, int], None] = intrinsic(_prefetch)
 
 
 def _cached(function: _Function, options: dict[str, Any]) -> _Function:

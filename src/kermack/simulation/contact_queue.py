@@ -5,22 +5,15 @@ only when its turn comes. A heap takes what the ring cannot: contacts that land 
 bucket, those beyond the ring's horizon, and buckets that are crowded with ties.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from kermack.simulation.compiled import lean_step
-from kermack.simulation.memory import CONTACT_BYTES, enlarged
+from kermack.simulation.compiled import lean_step, prefetch
+from kermack.simulation.loop_data import CONTACT, Record, Records
+from kermack.simulation.memory import enlarged
 
-Records = NDArray[Any]
-Record = Any
-
-CONTACT = np.dtype(
-    [("time", "f8"), ("ticket", "f8"), ("source", "i4"), ("generation", "u2"), ("stratum", "u2")],
-    align=True,
-)
-assert CONTACT.itemsize == CONTACT_BYTES
 _CALENDAR = np.dtype(
     [
         ("origin", "f8"),  # the time at which bucket 0 begins
@@ -39,6 +32,7 @@ _CALENDAR = np.dtype(
 _CHUNK_BITS = 5
 _CHUNK = 1 << _CHUNK_BITS
 _CROWDED = 48  # more in one bin than an insertion sort should be given
+_GROWTH = 64
 _HORIZON = 16  # in units of the disease's time scale
 
 IN_CURRENT, IN_HEAP, EMPTY, NEEDS_ROOM = range(4)
@@ -51,12 +45,12 @@ class Queue(NamedTuple):
     pool: Records
     current: Records  # the current bucket, sorted
     bins: NDArray[np.uint32]
-    heap: Records  # from index 1; index 0 holds the contact that is on its way in or out
+    heap: Records  # from index 1; index 0 is a place to put one aside
 
 
 def new_queue(time_scale: float, most_cases: int) -> Queue:
     # Narrow buckets keep sorting within the cache, but a small run would spend its time on empties.
-    per_scale = 2 ** int(np.clip(most_cases.bit_length() // 2 - 2, 1, 8))
+    per_scale = 2 ** int(np.clip(most_cases.bit_length() // 2 - 4, 1, 8))
     calendar = np.zeros(1, _CALENDAR)
     calendar["per_day"], calendar["free"] = per_scale / time_scale, -1
     chunks = 8 * per_scale
@@ -71,12 +65,13 @@ def new_queue(time_scale: float, most_cases: int) -> Queue:
     )
 
 
-def with_room(queue: Queue) -> Queue:
+def with_room(queue: Queue, most_cases: int) -> Queue:
     """The same queue, with more space in whichever part has run out."""
     calendar = queue.calendar[0]
     wanted, heaped = int(calendar["wanted"]), int(calendar["heaped"])
     if calendar["free"] < 0 and calendar["unused"] == queue.links.size:
-        pool = enlarged(queue.pool, queue.pool.size + _CHUNK, multiple_of=_CHUNK)
+        likely = min(most_cases // 4, _GROWTH * queue.pool.size)  # unwritten pages cost nothing
+        pool = enlarged(queue.pool, queue.pool.size + _CHUNK, likely=likely)
         queue = queue._replace(pool=pool, links=np.resize(queue.links, pool.size // _CHUNK))
     if wanted > queue.current.size:
         current = enlarged(queue.current, wanted)
@@ -85,6 +80,12 @@ def with_room(queue: Queue) -> Queue:
         queue = queue._replace(heap=enlarged(queue.heap, heaped + wanted + 2))
     calendar["wanted"] = 0
     return queue
+
+
+@lean_step
+def copy(old: Record, new: Record) -> None:
+    """Assigning a whole record may compile to a move for every byte."""
+    new.time, new.ticket, new.rest = old.time, old.ticket, old.rest
 
 
 @lean_step
@@ -100,42 +101,40 @@ def clear(queue: Queue) -> None:
 
 
 @lean_step
-def is_full(queue: Queue) -> bool:
-    calendar = queue.calendar[0]
-    no_chunk = calendar.unused == queue.links.size and calendar.free < 0
-    return bool(no_chunk or calendar.heaped + 1 >= queue.heap.size)
-
-
-@lean_step
-def push(
-    queue: Queue, time: float, ticket: float, source: int, generation: int, stratum: int
-) -> None:
-    calendar = queue.calendar[0]
-    position = (time - calendar.origin) * calendar.per_day
-    in_ring = calendar.bucket + 1 <= position < calendar.bucket + queue.tails.size
-    contact = queue.heap[0]
-    if in_ring:
-        slot = np.uint64(int(position) & (queue.tails.size - 1))
-        place = queue.tails[slot]
+def push(queue: Queue, contacts: Records, first: int, end: int) -> int:
+    """Add these contacts for as long as there is room, and say where that left off."""
+    calendar, tails, links, pool = queue.calendar[0], queue.tails, queue.links, queue.pool
+    origin, per_day = calendar.origin, calendar.per_day
+    nearest, farthest = float(calendar.bucket + 1), float(calendar.bucket + tails.size)
+    calendar.filed += end - first
+    for index in range(first, end):
+        contact = contacts[np.uint64(index)]
+        position = (contact.time - origin) * per_day
+        if not nearest <= position < farthest:
+            if calendar.heaped + 1 >= queue.heap.size:
+                calendar.filed -= end - index
+                return index
+            calendar.filed -= 1
+            _heap_add(queue.heap, calendar, contact)
+            continue
+        slot = np.uint64(int(position) & (tails.size - 1))
+        place = tails[slot]
         if place & (_CHUNK - 1) == 0:
             chunk = calendar.free
             if chunk >= 0:
-                calendar.free = queue.links[chunk]
-            else:
+                calendar.free = links[chunk]
+            elif calendar.unused < links.size:
                 chunk = calendar.unused
                 calendar.unused += 1
-            queue.links[chunk] = (place - 1) >> _CHUNK_BITS
+            else:
+                calendar.filed -= end - index
+                return index
+            links[chunk] = (place - 1) >> _CHUNK_BITS
             place = chunk << _CHUNK_BITS
-        queue.tails[slot] = place + 1
-        calendar.filed += 1
-        contact = queue.pool[np.uint64(place)]
-    contact.time = time
-    contact.ticket = ticket
-    contact.source = source
-    contact.generation = generation
-    contact.stratum = stratum
-    if not in_ring:
-        _heap_add(queue.heap, calendar, contact)
+        tails[slot] = place + 1
+        copy(contact, pool[np.uint64(place)])
+        prefetch(pool, place + 3)
+    return end
 
 
 @lean_step
@@ -163,14 +162,11 @@ def locate_earliest(queue: Queue) -> int:
 
 
 @lean_step
-def take(queue: Queue, where: int) -> Record:
-    """Remove the earliest contact. It is valid until the queue is next used."""
+def pop_heap(queue: Queue) -> None:
+    """Move the heap's earliest contact to its index 0."""
     calendar = queue.calendar[0]
-    if where == IN_CURRENT:
-        calendar.cursor += 1
-        return queue.current[np.uint64(calendar.cursor - 1)]
     heap, size = queue.heap, calendar.heaped - 1
-    heap[0] = heap[1]
+    copy(heap[1], heap[0])
     last = heap[size + 1]
     child = 2
     while child <= size:
@@ -178,11 +174,10 @@ def take(queue: Queue, where: int) -> Record:
             child += 1
         if not _precedes(heap[child], last):
             break
-        heap[child >> 1] = heap[child]
+        copy(heap[child], heap[child >> 1])
         child *= 2
-    heap[child >> 1] = last
+    copy(last, heap[child >> 1])
     calendar.heaped = size
-    return heap[0]
 
 
 @lean_step
@@ -201,9 +196,9 @@ def _heap_add(heap: Records, calendar: Record, contact: Record) -> None:
     calendar.heaped += 1
     place = calendar.heaped
     while place > 1 and _precedes(contact, heap[place >> 1]):
-        heap[place] = heap[place >> 1]
+        copy(heap[place >> 1], heap[place])
         place >>= 1
-    heap[place] = contact
+    copy(contact, heap[place])
 
 
 @lean_step
@@ -216,6 +211,8 @@ def _load(queue: Queue, slot: int) -> bool:
     while links[oldest] >= 0:
         oldest = links[oldest]
         size += _CHUNK
+        for place in range(0, _CHUNK, 2):
+            prefetch(pool, (oldest << _CHUNK_BITS) + place)
     if size > current.size or calendar.heaped + size + 1 >= queue.heap.size:
         calendar.wanted = size
         return False
@@ -244,7 +241,7 @@ def _load(queue: Queue, slot: int) -> bool:
         for place in range(chunk << _CHUNK_BITS, end):
             contact = pool[np.uint64(place)]
             into = np.uint32(((contact.time - origin) * per_day - start) * count)
-            current[bins[into]] = contact
+            copy(contact, current[bins[into]])
             bins[into] += 1
         chunk = links[chunk]
         end = (chunk + 1) << _CHUNK_BITS
@@ -266,9 +263,9 @@ def _load(queue: Queue, slot: int) -> bool:
 def _insertion_sort(contacts: Records, size: int, scratch: Records) -> None:
     for index in range(1, size):
         if contacts[np.uint64(index)].time <= contacts[np.uint64(index - 1)].time:
-            scratch[0] = contacts[index]
+            copy(contacts[index], scratch[0])
             place = index
             while place > 0 and _precedes(scratch[0], contacts[place - 1]):
-                contacts[place] = contacts[place - 1]
+                copy(contacts[place - 1], contacts[place])
                 place -= 1
-            contacts[place] = scratch[0]
+            copy(scratch[0], contacts[place])

@@ -132,8 +132,8 @@ class Ensemble(Simulated):
         near = np.count_nonzero((further > 2 / 3) & (further < 3 / 2))
         if near > max(1, _NO_CLEAR_GAP * self.runs):
             notes.append(
-                f"{near:,} runs ended near the threshold of {threshold:,} cases, so minor and major "
-                "outbreaks are not clearly apart. Go by the spread of the totals."
+                f"{near:,} runs ended near the threshold of {threshold:,} cases, so minor and "
+                "major outbreaks are not clearly apart. Go by the spread of the totals."
             )
         return tuple(notes)
 

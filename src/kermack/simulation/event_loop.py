@@ -5,254 +5,290 @@ to the size of the stratum. It infects if the ticket is below the number then su
 number only falls, so a contact that would fail already is never queued.
 
 The cases' infectiousness is laid end to end along a line, and one Poisson process on that line
-marks all of their contacts. The loop allocates nothing and draws nothing: it returns to say what it
-needs, and goes on from the same point when it is called again.
+marks all of their contacts. A case makes none while it is latent, so cases are handled in batches,
+by short loops that have no branch for chance to decide. Unsigned indices spare a test of sign.
+
+The loop allocates nothing and draws nothing: it returns to say what it needs, and goes on from the
+same point when it is called again.
 """
 
-from typing import NamedTuple
-
 import numpy as np
-from numpy.typing import NDArray
 
-from kermack.arrays import Floats
-from kermack.simulation import contact_queue
+from kermack.simulation import contact_queue, loop_data
 from kermack.simulation.compiled import lean_kernel, lean_step
 from kermack.simulation.contact_queue import (
     EMPTY,
+    IN_HEAP,
     NEEDS_ROOM,
     Queue,
+    clear,
+    copy,
+    locate_earliest,
+    pop_heap,
+    push,
+)
+from kermack.simulation.loop_data import (
+    LOOK_AHEAD,
+    Batch,
     Record,
     Records,
-    clear,
-    is_full,
-    locate_earliest,
-    push,
-    take,
-)
-
-STATE = np.dtype(
-    [
-        ("until", "f8"),
-        ("most_cases", "i8"),
-        ("last_generation", "i8"),  # -1 if there is none
-        ("most_contacts", "f8"),  # of one case
-        ("initial", "i8"),
-        ("run", "i8"),
-        ("total", "i8"),  # cases so far in this run
-        ("seeding", "i8"),  # the stratum that initial cases now come from
-        ("next_case", "i8"),  # places in the supplies
-        ("next_contact", "i8"),
-        ("next_hit", "i8"),
-        ("gap", "f8"),  # the distance along the line to the next contact
-        # The latest case, which has this length of the line and these contacts to make:
-        ("length", "f8"),
-        ("start", "f8"),
-        ("span", "f8"),
-        ("generation", "i8"),
-        ("group", "i8"),
-        ("tickets", "f8"),  # with one stratum, how many were susceptible after its infection
-        ("day", "f8"),  # where it belongs in the curve, if that was too short
-    ],
-    align=True,
+    Rows,
+    Rules,
+    Supplies,
+    Tallies,
 )
 
 DONE, PAUSED, CASES, CONTACTS, HITS, QUEUE, ROWS, DAYS, TOO_MANY_CONTACTS = range(9)
 ENDED, UNTIL, MAX_CASES = range(3)
 _GO_ON = -1
-_STEPS_AT_ONCE = 1 << 17
+_STEPS_AT_ONCE = 1 << 15
 
 
-class Rules(NamedTuple):
-    sizes: NDArray[np.int64]  # by stratum
-    group_of: NDArray[np.int64]
-    contacts: Floats  # by group, of an average case; with one stratum, for each susceptible
-    aim: Floats  # by group and stratum, the chance that a contact is with it or an earlier one
-    change_days: Floats  # empty, or from day 0 on
-    handicaps: Floats  # from each of those days, the highest factor over the one in force
-    initial: NDArray[np.int64]  # by run and stratum; it is counted down
-
-
-class Supplies(NamedTuple):
-    """Random numbers. One that this setting has no use for is empty."""
-
-    # One a case:
-    weights: Floats  # its total infectivity, relative to the average case without isolation
-    latents: Floats
-    spans: Floats  # how long it transmits; with a generation time, when it is isolated
-    # One a contact:
-    gaps: Floats
-    tickets: Floats
-    aims: Floats
-    delays: Floats  # generation times
-    # One a contact that happens, with unequal activity: that of the person infected, or -1.
-    hits: Floats
-
-
-class Tallies(NamedTuple):
-    susceptible: NDArray[np.int64]  # by run and stratum
-    stops: NDArray[np.int8]
-    curves: NDArray[np.int64]  # the runs' daily counts, end to end; empty if not wanted
-    curve_starts: NDArray[np.int64]  # by run, and then where the last one ends
-
-
-class Rows(NamedTuple):
-    """The line list of the latest run. A column that is not wanted is empty."""
-
-    infection_times: Floats
-    infectors: NDArray[np.int32]
-    infectious_times: Floats
-    removal_times: Floats
-    groups: NDArray[np.uint16]
-
-
-@lean_kernel(also_from=contact_queue)
+@lean_kernel(also_from=(contact_queue, loop_data))
 def advance(
-    states: Records, rules: Rules, supplies: Supplies, queue: Queue, tallies: Tallies, rows: Rows
+    states: Records,
+    rules: Rules,
+    supplies: Supplies,
+    batch: Batch,
+    queue: Queue,
+    tallies: Tallies,
+    rows: Rows,
 ) -> int:
     """Simulate until all runs are done or something is needed, and say which."""
     state = states[0]
     for _ in range(_STEPS_AT_ONCE):
-        while state.gap < state.length:
-            if state.next_contact == supplies.gaps.size:
-                return CONTACTS
-            if is_full(queue):
+        if state.recorded < state.batched:
+            need = _record(state, supplies, batch, rules, tallies, rows)
+            if need != _GO_ON:
+                return need
+            if _lay_on_line(state, supplies, batch, rules, tallies) > state.most_contacts:
+                return TOO_MANY_CONTACTS
+        while state.dealt < state.batched or state.queued < state.made:
+            if state.queued == state.made:
+                if state.next_contact == supplies.tickets.size:
+                    return CONTACTS
+                _make_contacts(state, supplies, batch, rules, tallies)
+            state.queued = push(queue, batch.contacts, state.queued, state.made)
+            if state.queued < state.made:
                 return QUEUE
-            _make_contact(state, rules, supplies, queue, tallies)
-        state.gap -= state.length
-        state.length = 0.0
-
-        if state.next_case == supplies.weights.size:
-            return CASES
-        if supplies.hits.size and state.next_hit == supplies.hits.size:
-            return HITS
-        if rows.infectors.size and state.total == rows.infectors.size < state.most_cases:
-            return ROWS
-        need = _next_event(state, rules, supplies, queue, tallies, rows)
+        need = _next_batch(state, supplies, batch, rules, tallies, queue)
         if need != _GO_ON:
             return need
     return PAUSED
 
 
 @lean_step
-def _make_contact(
-    state: Record, rules: Rules, supplies: Supplies, queue: Queue, tallies: Tallies
-) -> None:
-    draw = np.uint64(state.next_contact)
-    state.next_contact += 1
-    ticket = supplies.tickets[draw]
-    time = state.start + state.span * (state.gap / state.length)
-    state.gap += supplies.gaps[draw]
-    if supplies.delays.size:
-        if supplies.delays[draw] > state.span:
-            return
-        time = state.start + supplies.delays[draw]
-    if rules.change_days.size:
-        change = rules.change_days.size - 1
-        while rules.change_days[change] > time:
-            change -= 1
-        ticket *= rules.handicaps[change]
-        if not ticket < 1:
-            return
-    stratum = 0
-    if supplies.aims.size:
-        for other in range(rules.sizes.size - 1):
-            stratum += rules.aim[np.uint64(state.group), other] <= supplies.aims[draw]
-        ticket *= rules.sizes[np.uint64(stratum)]
-        if ticket >= tallies.susceptible[np.uint64(state.run), np.uint64(stratum)]:
-            return
-    else:
-        ticket *= state.tickets
-    push(queue, time, ticket, state.total - 1, state.generation + 1, stratum)
-
-
-@lean_step
-def _next_event(
-    state: Record, rules: Rules, supplies: Supplies, queue: Queue, tallies: Tallies, rows: Rows
+def _next_batch(
+    state: Record, supplies: Supplies, batch: Batch, rules: Rules, tallies: Tallies, queue: Queue
 ) -> int:
-    """Take the next initial case, or else the earliest contact."""
-    run = np.uint64(state.run)
-    time = 0.0
-    source = -1
-    generation = 0
+    batch.line[0] = batch.line[state.batched]
+    state.next_case += state.batched
+    state.batched = state.recorded = state.dealt = 0
+    if state.total == state.most_cases:
+        return _end_run(state, queue, tallies, MAX_CASES)
+    if state.next_case == supplies.weights.size:
+        return CASES
+    if supplies.hits.size and state.next_hit == supplies.hits.size:
+        return HITS
+    room = min(batch.cases.size, supplies.weights.size - state.next_case)
     if state.total < state.initial:
-        while rules.initial[run, state.seeding] == 0:
-            state.seeding += 1
-        stratum = state.seeding
-        rules.initial[run, stratum] -= 1
+        _seed(state, supplies, batch, rules, tallies, min(room, state.initial - state.total))
     else:
-        if state.total == state.most_cases:
-            return _end_run(state, queue, tallies, MAX_CASES)
         where = locate_earliest(queue)
         if where == NEEDS_ROOM:
             return QUEUE
         if where == EMPTY:
             return _end_run(state, queue, tallies, ENDED)
-        contact = take(queue, where)
-        stratum = np.int64(contact.stratum)
-        if supplies.hits.size:
-            if supplies.hits[state.next_hit] < 0:
-                state.next_hit += 1
-                return _GO_ON
-        elif contact.ticket >= tallies.susceptible[run, np.uint64(stratum)]:
-            return _GO_ON
-        time = contact.time
-        if time >= state.until:
+        room = min(room, state.most_cases - state.total)
+        _infect(state, supplies, batch, tallies, queue, where, room)
+        if state.batched and batch.cases[0].time >= state.until:  # then it is the only one
+            tallies.susceptible[state.run, batch.cases[0].stratum] += 1
+            state.batched = 0
             return _end_run(state, queue, tallies, UNTIL)
-        source = np.int64(contact.source)
-        generation = np.int64(contact.generation)
-    return _infect(state, rules, supplies, tallies, rows, time, source, generation, stratum)
+    state.total += state.batched
+    return _GO_ON
+
+
+@lean_step
+def _seed(
+    state: Record, supplies: Supplies, batch: Batch, rules: Rules, tallies: Tallies, count: int
+) -> None:
+    for index in range(count):
+        while rules.initial[state.run, state.seeding] == 0:
+            state.seeding += 1
+        rules.initial[state.run, state.seeding] -= 1
+        tallies.susceptible[state.run, state.seeding] -= 1
+        case = batch.cases[index]
+        case.time, case.source, case.generation, case.stratum = 0.0, -1, 0, state.seeding
+        if supplies.hits.size:
+            case.ticket = supplies.hits[state.next_hit]
+            state.next_hit += 1
+    state.batched = count
 
 
 @lean_step
 def _infect(
     state: Record,
-    rules: Rules,
     supplies: Supplies,
+    batch: Batch,
     tallies: Tallies,
-    rows: Rows,
-    time: float,
-    source: int,
-    generation: int,
-    stratum: int,
-) -> int:
-    run, case, draw = np.uint64(state.run), np.uint64(state.total), np.uint64(state.next_case)
-    state.total += 1
-    state.next_case += 1
-    left = tallies.susceptible[run, np.uint64(stratum)] - 1
-    tallies.susceptible[run, np.uint64(stratum)] = left
-    group = rules.group_of[np.uint64(stratum)]
-    start, span = time + supplies.latents[draw], supplies.spans[draw]
-    length = supplies.weights[draw] * rules.contacts[np.uint64(group)]
+    queue: Queue,
+    where: int,
+    room: int,
+) -> None:
+    """Try the earliest contact, and those after it that nothing yet to be queued can precede."""
+    calendar, run, drawn = queue.calendar[0], np.uint64(state.run), state.next_case
+    contacts, first, end, horizon = queue.current, calendar.cursor, calendar.loaded, state.until
+    if where == IN_HEAP:
+        pop_heap(queue)
+        contacts, first, end = queue.heap, 0, 1
+    elif calendar.heaped:
+        horizon = min(horizon, queue.heap[1].time)
+    end = min(end, first + room)
     if supplies.hits.size:
-        length *= supplies.hits[state.next_hit]
-        state.next_hit += 1
-    elif not supplies.aims.size:
-        state.tickets = left
-        length *= left
-    if generation == state.last_generation or state.total == state.most_cases:
-        length = 0.0
-    state.length, state.start, state.span = length, start, span
-    state.group, state.generation = group, generation
+        end = min(end, first + supplies.hits.size - state.next_hit)
+    count, index = 0, first
+    while True:
+        contact = contacts[np.uint64(index)]
+        copy(contact, batch.cases[np.uint64(count)])
+        stratum = np.uint64(contact.stratum)
+        infects = contact.ticket < tallies.susceptible[run, stratum]
+        if supplies.hits.size:
+            batch.cases[count].ticket = supplies.hits[state.next_hit]
+            infects = supplies.hits[state.next_hit] >= 0
+            state.next_hit += 1
+        horizon = min(horizon, contact.time + supplies.latents[np.uint64(drawn + count)])
+        tallies.susceptible[run, stratum] -= infects
+        count += infects
+        index += 1
+        if index == end or contacts[np.uint64(index)].time >= horizon:
+            break
+    if where != IN_HEAP:
+        calendar.cursor = index
+    state.batched = count
 
-    if rows.infectors.size:
-        rows.infection_times[case] = time
-        rows.infectors[case] = source
-        if rows.removal_times.size:
-            rows.infectious_times[case] = start
-            rows.removal_times[case] = start + span
-        if rows.groups.size:
-            rows.groups[case] = group
-    if length > state.most_contacts:
-        return TOO_MANY_CONTACTS
+
+@lean_step
+def _record(
+    state: Record, supplies: Supplies, batch: Batch, rules: Rules, tallies: Tallies, rows: Rows
+) -> int:
+    count, drawn, before = state.batched, state.next_case, state.total - state.batched
+    if 0 < rows.infectors.size < state.total:
+        return ROWS
     if tallies.curves.size:
-        first = tallies.curve_starts[run]
-        if time >= tallies.curves.size - first:
-            state.day = time
+        first, last_time = tallies.curve_starts[state.run], batch.cases[count - 1].time
+        if last_time >= tallies.curves.size - first:
             return DAYS
-        place = first + int(time)
-        tallies.curves[np.uint64(place)] += 1
-        tallies.curve_starts[state.run + 1] = place + 1
+        for index in range(count):
+            tallies.curves[np.uint64(first + int(batch.cases[index].time))] += 1
+        tallies.curve_starts[state.run + 1] = first + int(last_time) + 1
+    if rows.infectors.size:
+        for index in range(count):
+            case, row, draw = (
+                batch.cases[index],
+                np.uint64(before + index),
+                np.uint64(drawn + index),
+            )
+            rows.infection_times[row] = case.time
+            rows.infectors[row] = case.source
+            if rows.removal_times.size:
+                rows.infectious_times[row] = start = case.time + supplies.latents[draw]
+                rows.removal_times[row] = start + supplies.spans[draw]
+            if rows.groups.size:
+                rows.groups[row] = rules.group_of[case.stratum]
+    state.recorded = count
     return _GO_ON
+
+
+@lean_step
+def _lay_on_line(
+    state: Record, supplies: Supplies, batch: Batch, rules: Rules, tallies: Tallies
+) -> float:
+    """Give each case a stretch as long as its mean number of contacts, and return the longest."""
+    scale = _tickets(state, supplies, tallies) if state.total < state.most_cases else 0.0
+    drawn, last_generation = state.next_case, state.last_generation
+    end, longest = batch.line[0], 0.0
+    for index in range(state.batched):
+        case = batch.cases[index]
+        group = np.uint64(rules.group_of[case.stratum])
+        length = supplies.weights[np.uint64(drawn + index)] * rules.contacts[group] * scale
+        if supplies.hits.size:
+            length *= case.ticket
+        if case.generation == last_generation:
+            length = 0.0
+        longest = max(longest, length)
+        end += length
+        batch.line[index + 1] = end
+    return longest
+
+
+@lean_step
+def _tickets(state: Record, supplies: Supplies, tallies: Tallies) -> float:
+    """With one stratum, contacts are made only with those who are still susceptible."""
+    if supplies.aims.size or supplies.hits.size:
+        return 1.0
+    return float(tallies.susceptible[state.run, 0])
+
+
+@lean_step
+def _deal_marks(state: Record, supplies: Supplies, batch: Batch) -> None:
+    """Find the owner of every mark, until the batch or the supply ends."""
+    mark = state.next_contact
+    for case in range(state.dealt, state.batched):
+        # Numbers of 0 or more are in the order of their bits, which compare sooner.
+        end = np.float64(batch.line[np.uint64(case + 1)]).view(np.int64)
+        within = LOOK_AHEAD
+        while within == LOOK_AHEAD:
+            within = 0
+            for ahead in range(LOOK_AHEAD):
+                place = np.uint64(mark + ahead)
+                batch.owners[place] = case
+                within += np.float64(supplies.marks[place]).view(np.int64) < end
+            mark += within
+        if mark == supplies.tickets.size:
+            state.next_contact, state.dealt = mark, case
+            return
+    state.next_contact, state.dealt = mark, state.batched
+
+
+@lean_step
+def _make_contacts(
+    state: Record, supplies: Supplies, batch: Batch, rules: Rules, tallies: Tallies
+) -> None:
+    first, run, drawn = state.next_contact, np.uint64(state.run), state.next_case
+    before, tickets = state.total - state.batched, _tickets(state, supplies, tallies)
+    _deal_marks(state, supplies, batch)
+    made = 0
+    for index in range(first, state.next_contact):
+        mark = np.uint64(index)
+        owner = batch.owners[mark]
+        case, draw = batch.cases[owner], np.uint64(drawn + owner)
+        ticket, stratum, may_infect = supplies.tickets[mark], 0, True
+        if supplies.delays.size:
+            time = case.time + supplies.delays[mark]
+            may_infect = supplies.delays[mark] <= supplies.spans[draw]
+        else:
+            begin = batch.line[owner]
+            along = (supplies.marks[mark] - begin) / (batch.line[owner + 1] - begin)
+            time = case.time + supplies.latents[draw] + supplies.spans[draw] * along
+        if rules.change_days.size:
+            change = rules.change_days.size - 1
+            while rules.change_days[change] > time:
+                change -= 1
+            ticket *= rules.handicaps[change]
+            may_infect &= ticket < 1
+        if supplies.aims.size:
+            group, aim = np.uint64(rules.group_of[case.stratum]), supplies.aims[mark]
+            stratum = np.int64(rules.guide[group, np.uint32(aim * rules.guide.shape[1])])
+            while rules.aim[group, np.uint64(stratum)] <= aim:
+                stratum += 1
+            ticket *= rules.sizes[np.uint64(stratum)]
+            may_infect &= ticket < tallies.susceptible[run, np.uint64(stratum)]
+        contact = batch.contacts[np.uint64(made)]
+        contact.time, contact.ticket, contact.stratum = time, ticket * tickets, stratum
+        contact.source, contact.generation = before + owner, case.generation + 1
+        made += may_infect
+    state.made, state.queued = made, 0
 
 
 @lean_step

@@ -8,8 +8,8 @@ import numpy as np
 from kermack.errors import InputError
 from kermack.seeds import stream
 from kermack.simulation.block import summed_shape
-from kermack.simulation.case_draws import draw_weights
-from kermack.simulation.memory import CONTACT_BYTES, TRIFLE_BYTES, in_gigabytes, spare_bytes
+from kermack.simulation.loop_data import CONTACT
+from kermack.simulation.memory import TRIFLE_BYTES, in_gigabytes, spare_bytes
 from kermack.simulation.setting import Setting
 from kermack.simulation.strata import Strata
 
@@ -46,10 +46,10 @@ def check_timed(setting: Setting, strata: Strata, *, line_list: bool, at_once: i
     contacts = float((strata.hazards @ strata.sizes).max()) * highest_factor(setting)
     if not contacts <= MOST_CONTACTS_OF_A_CASE:
         raise too_many_contacts(contacts)
-    if setting.most_cases * (each + contacts * CONTACT_BYTES) * at_once < 4 * TRIFLE_BYTES:
+    if setting.most_cases * (each + contacts * CONTACT.itemsize) * at_once < 4 * TRIFLE_BYTES:
         return
     outlook = _outlook(setting, strata)
-    queue = outlook.pending * CONTACT_BYTES * _QUEUE_SLACK
+    queue = outlook.pending * CONTACT.itemsize * _QUEUE_SLACK
     needed = outlook.cases * each + queue
     if needed * at_once > 4 * TRIFLE_BYTES and needed * at_once > (spare := spare_bytes()):
         what = "line list" if outlook.cases * each > queue else "pending contacts"
@@ -79,7 +79,7 @@ def check_totals(setting: Setting, strata: Strata) -> None:
         raise InputError(
             f"With population={setting.size:,}, an outbreak that takes off has about {cases:.2g} "
             "cases, and drawing each one's infectivity would take hours. Lower population= or set "
-            "max_cases=. Any size is quick with a gamma or fixed infectious period and no isolation."
+            "max_cases=. With a gamma or fixed infectious period alone, any size is quick."
         )
 
 
@@ -120,6 +120,8 @@ def _outlook(setting: Setting, strata: Strata) -> _Outlook:
         (levels, shares), square = activity._nodes, activity.moment(2)
     hazards = strata.hazards / square
     if setting.plan.isolation is not None:
+        from kermack.simulation.case_draws import draw_weights  # it imports Numba
+
         whole = setting.disease._total_infectivity.draw(stream(0), 4_000).mean()
         hazards = hazards * min(draw_weights(setting, stream(0), 4_000).mean() / whole, 1.0)
     mean_time = _mean_generation_time(setting)

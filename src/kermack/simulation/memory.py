@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-CONTACT_BYTES = 24
 TRIFLE_BYTES = 32 * 2**20  # not worth asking the system about
 
 _SHARE_TO_USE = 0.8
@@ -32,12 +31,11 @@ def in_gigabytes(count: float) -> str:
     return f"{count / 1e9:,.0f} GB" if count >= 1e10 else f"{count / 1e9:.2g} GB"
 
 
-def enlarged(array: NDArray[Any], at_least: int, *, multiple_of: int = 1) -> NDArray[Any]:
+def enlarged(array: NDArray[Any], at_least: int, *, likely: int = 0) -> NDArray[Any]:
     """A longer copy, whose new part is not set. It raises MemoryError before the system would."""
-    small = array.nbytes < TRIFLE_BYTES // 4
-    size = max(at_least, array.size * (4 if small else 2))
+    size = max(at_least, likely, 2 * array.size)
     if size * array.itemsize > TRIFLE_BYTES:
-        size = min(size, int(spare_bytes()) // array.itemsize // multiple_of * multiple_of)
+        size = min(size, int(spare_bytes()) // array.itemsize)
         if size < max(at_least, 1.1 * array.size):
             raise MemoryError
     longer = np.empty(size, array.dtype)

@@ -13,13 +13,26 @@ from kermack.simulation.case_draws import draw_cases
 from kermack.simulation.contact_queue import new_queue, with_room
 from kermack.simulation.interruption import check_interrupt
 from kermack.simulation.line_list import LineList
+from kermack.simulation.loop_data import (
+    CONTACT,
+    LOOK_AHEAD,
+    STATE,
+    Batch,
+    Rows,
+    Rules,
+    Supplies,
+    Tallies,
+)
 from kermack.simulation.memory import TRIFLE_BYTES, enlarged, spare_bytes
+from kermack.simulation.quick_draws import poisson_process, uniforms
 from kermack.simulation.setting import Progress, Setting
 from kermack.simulation.strata import Strata, initial_cases
 
 # Blocks of draws start small, for a run that dies out, and grow as far as the cache allows.
-_FIRST_DRAWS, _MOST_DRAWS, _MOST_HITS = 256, 16_384, 262_144
+_FIRST_DRAWS, _MOST_DRAWS, _MOST_HITS = 256, 32_768, 262_144
 _FIRST_ROWS, _ROW_GROWTH = 8_192, 16
+_BATCH = 256
+_GUIDE_CELLS = 512
 _NONE = np.empty(0)
 
 
@@ -55,25 +68,30 @@ class _Driver:
         self.setting, self.strata, self.rng = setting, strata, rng
         initial = initial_cases(setting, strata, rng, runs_per_block(setting, timed=True))[:runs]
         self.roster: Roster | None = None
-        self.supplies = loop.Supplies(*[_NONE] * len(loop.Supplies._fields))
+        self.supplies = Supplies(*[_NONE] * len(Supplies._fields))
         if (activity := setting.mixing.activity) is not None:
             self.roster = Roster(activity, strata.sizes - initial[0], strata.hazards[0], rng)
             self.supplies = self.supplies._replace(hits=activity._draw(rng, setting.initial))
         self.rules = _rules(setting, strata, initial, self.roster)
         self.queue = new_queue(_time_scale(setting), setting.most_cases)
-        self.tallies = loop.Tallies(
+        self.tallies = Tallies(
             susceptible=np.tile(strata.sizes, (runs, 1)),
             stops=np.zeros(runs, np.int8),
             curves=np.zeros(256 * runs if curves else 0, np.int64),
             curve_starts=np.zeros(runs + 1, np.int64),
         )
         self.rows = _new_rows(setting, min(setting.most_cases, _FIRST_ROWS) if line_list else 0)
-        self.states = np.zeros(1, loop.STATE)
+        self.states = np.zeros(1, STATE)
         self.state = state = self.states[0]
         state["until"], state["most_cases"] = setting.until, setting.most_cases
         state["last_generation"] = -1 if setting.generations is None else setting.generations
         state["most_contacts"], state["initial"] = limits.MOST_CONTACTS_OF_A_CASE, setting.initial
-        state["gap"], state["tickets"] = rng.standard_exponential(), 1.0
+        self.batch = Batch(
+            cases=np.empty(_BATCH, CONTACT),
+            line=np.zeros(_BATCH + 1),
+            owners=np.empty(_MOST_DRAWS + LOOK_AHEAD, np.uint32),
+            contacts=np.empty(_MOST_DRAWS, CONTACT),
+        )
         self._draw_cases()
         self._draw_contacts()
 
@@ -88,10 +106,10 @@ class _Driver:
             loop.DAYS: self._grow_curves,
         }
         while need := loop.advance(
-            self.states, self.rules, self.supplies, self.queue, self.tallies, self.rows
+            self.states, self.rules, self.supplies, self.batch, self.queue, self.tallies, self.rows
         ):
             if need == loop.TOO_MANY_CONTACTS:
-                raise limits.too_many_contacts(self.state["length"])
+                raise limits.too_many_contacts(self.batch.line[self.state["batched"]])
             check_interrupt()
             try:
                 remedies[need]()
@@ -135,14 +153,18 @@ class _Driver:
         self.state["next_case"] = 0
 
     def _draw_contacts(self) -> None:
-        size = _next_size(self.supplies.gaps.size, _MOST_DRAWS)
+        size = _next_size(self.supplies.tickets.size, _MOST_DRAWS)
         disease, rng = self.setting.disease, self.rng
         is_aimed = self.strata.sizes.size > 1 and self.roster is None
         delays = disease.generation_time._draw(rng, size) if disease._periods is None else _NONE
+        if self.supplies.marks.size:  # measure the line from the last mark, to keep its digits
+            self.batch.line[:] -= self.supplies.marks[-LOOK_AHEAD - 1]
+        marks = poisson_process(rng, size + LOOK_AHEAD)
+        marks[size:] = math.inf
         self.supplies = self.supplies._replace(
-            gaps=rng.standard_exponential(size),
-            tickets=rng.random(size),
-            aims=rng.random(size) if is_aimed else _NONE,
+            marks=marks,
+            tickets=uniforms(rng, size),
+            aims=uniforms(rng, size) if is_aimed else _NONE,
             delays=np.require(delays, float, "CW"),
         )
         self.state["next_contact"] = 0
@@ -154,7 +176,7 @@ class _Driver:
         self.state["next_hit"] = 0
 
     def _grow_queue(self) -> None:
-        self.queue = with_room(self.queue)
+        self.queue = with_room(self.queue, self.setting.most_cases)
 
     def _grow_rows(self) -> None:
         full, each = self.rows.infectors.size, limits.bytes_per_case(self.setting)
@@ -171,13 +193,11 @@ class _Driver:
         self.rows = longer
 
     def _grow_curves(self) -> None:
-        """Make room for the latest case's day, and count it there."""
-        limits.check_days(self.state["day"])
-        run, old = self.state["run"], self.tallies.curves
-        place = int(self.tallies.curve_starts[run]) + int(self.state["day"])
-        curves = enlarged(old, place + 1)
+        day = self.batch.cases[self.state["batched"] - 1]["time"]
+        limits.check_days(day)
+        old = self.tallies.curves
+        curves = enlarged(old, int(self.tallies.curve_starts[self.state["run"]] + day) + 1)
         curves[old.size :] = 0
-        curves[place], self.tallies.curve_starts[run + 1] = 1, place + 1
         self.tallies = self.tallies._replace(curves=curves)
 
 
@@ -192,9 +212,9 @@ def _time_scale(setting: Setting) -> float:
     return periods.latent.mean + periods.infectious.mean
 
 
-def _new_rows(setting: Setting, size: int) -> loop.Rows:
+def _new_rows(setting: Setting, size: int) -> Rows:
     with_periods = 0 if setting.disease._periods is None else size
-    return loop.Rows(
+    return Rows(
         infection_times=np.empty(size),
         infectors=np.empty(size, np.int32),
         infectious_times=np.empty(with_periods),
@@ -203,9 +223,7 @@ def _new_rows(setting: Setting, size: int) -> loop.Rows:
     )
 
 
-def _rules(
-    setting: Setting, strata: Strata, initial: np.ndarray, roster: Roster | None
-) -> loop.Rules:
+def _rules(setting: Setting, strata: Strata, initial: np.ndarray, roster: Roster | None) -> Rules:
     if strata.sizes.size > limits.MOST_STRATA:
         raise InputError(
             f"The population has {strata.sizes.size:,} groups and vaccination states, and at most "
@@ -218,11 +236,14 @@ def _rules(
     # Contacts are made at the highest rate that is ever in force, and thinned to that of their day.
     ceiling, changes = limits.highest_factor(setting), setting.plan.changes
     factors = [1.0, *(change.factor for change in changes)] if changes else []
-    return loop.Rules(
+    aim = np.divide(reach, reach[:, -1:], out=np.ones_like(reach), where=reach[:, -1:] > 0)
+    chances = np.arange(_GUIDE_CELLS) / _GUIDE_CELLS
+    return Rules(
         sizes=strata.sizes,
         group_of=strata.group_of,
         contacts=contacts * ceiling,
-        aim=reach / np.where(reach[:, -1:] > 0, reach[:, -1:], 1.0),
+        aim=aim,
+        guide=np.array([row.searchsorted(chances, "right") for row in aim], np.uint16),
         change_days=np.array([0.0, *(change.day for change in changes)] if changes else []),
         handicaps=np.array([ceiling / factor if factor else math.inf for factor in factors]),
         initial=initial,

@@ -1,0 +1,124 @@
+"""The simulator beside rebop, EoN and NumPy's own random numbers, and beside itself at scale."""
+
+import time
+import tracemalloc
+
+import numpy as np
+
+import kermack as km
+from benchmarks.measure import Comparison, best_costs
+from benchmarks.simulation_peers import R0, eon_general, numpy_floor, rebop_runs
+
+EXPONENTIAL = km.Disease(R0=R0, latent=km.Exponential(mean=1), infectious=km.Exponential(mean=2))
+ERLANG = km.Disease(R0=R0, latent=km.Gamma(mean=1, cv=1 / 3), infectious=km.Gamma(mean=1, cv=1 / 3))
+GENERAL = km.Disease(
+    R0=R0, latent=km.LogNormal(mean=5, sd=2), infectious=km.Weibull(mean=4, cv=0.5)
+)
+MILLION = {"population": 1_000_000, "initial": 10}
+
+
+def comparisons() -> list[Comparison]:
+    km.simulate(EXPONENTIAL, population=10, seed=1)  # compile
+    km.simulate_many(EXPONENTIAL, population=10, runs=1, seed=1)
+    return [*beside_peers(), *at_scale(), *two_threads()]
+
+
+def beside_peers():
+    many = {"population": 1_000, "initial": 1, "runs": 10_000}
+    jobs = {
+        "erlang": _line_list(ERLANG, **MILLION),
+        "erlang rebop": rebop_runs(ERLANG, **MILLION),
+        "floor": numpy_floor(ERLANG, population=1_000_000),
+        "general": _line_list(GENERAL, **MILLION),
+        "EoN": eon_general(GENERAL, population=100_000, initial=10),
+        "exponential": _line_list(EXPONENTIAL, **MILLION),
+        "curve": _ensemble(EXPONENTIAL, runs=1, curves=True, **MILLION),
+        "rebop": rebop_runs(EXPONENTIAL, **MILLION),
+        "ensemble": _ensemble(EXPONENTIAL, **many),
+        "ensemble rebop": rebop_runs(EXPONENTIAL, **many),
+    }
+    row = _rows(best_costs(jobs), 1e9, "ns an infection")
+    sparse = "rebop, sparse"
+    return [
+        row("erlang, line list", "erlang", sparse, "erlang rebop", times_as_fast=10),
+        row("erlang, line list", "erlang", "NumPy floor", "floor", at_most=1.7),
+        row("general, line list", "general", "EoN, n = 1e5", "EoN", times_as_fast=100),
+        row("exponential, line list", "exponential", sparse, "rebop", at_most=2),
+        row("exponential, daily curve only", "curve", sparse, "rebop", times_as_fast=1),
+        row("ensemble, totals", "ensemble", sparse, "ensemble rebop", times_as_fast=5),
+    ]
+
+
+def at_scale():
+    large = _line_list(EXPONENTIAL, population=10_000_000, initial=10)
+    jobs = {
+        "1e6": _line_list(EXPONENTIAL, **MILLION),
+        "1e7": large,
+        "groups": _line_list(EXPONENTIAL, population=_age_groups(16, 1_000_000), initial=10),
+    }
+    row = _rows(best_costs(jobs, repeats=5), 1e9, "ns an infection")
+    totals = {size: _ensemble(ERLANG, population=size, runs=20_000) for size in (10**3, 10**9)}
+    costs = best_costs({size: lambda job=job: job() and 20_000 for size, job in totals.items()})
+    per_run = _rows(costs, 1e6, "µs a run")
+    return [
+        row("n = 1e7, line list", "1e7", "n = 1e6", "1e6", at_most=1.3),
+        Comparison(
+            workload="n = 1e7, peak memory",
+            ours=_peak_bytes(large) / 1e7,
+            yardstick="budget",
+            theirs=64,
+            unit="bytes a person",
+            at_most=1,
+        ),
+        row("16 groups, line list", "groups", "one group", "1e6", at_most=2),
+        per_run("n = 1e9, totals, gamma period", 10**9, "n = 1e3", 10**3, at_most=10),
+    ]
+
+
+def two_threads():
+    workloads = {
+        "totals": {"population": 1_000, "runs": 400_000},
+        "curves": {"population": 100_000, "runs": 400, "curves": True},
+    }
+    for name, options in workloads.items():
+        jobs = {count: _ensemble(EXPONENTIAL, workers=count, **options) for count in (1, 2)}
+        row = _rows(best_costs(jobs, clock=time.perf_counter), 1e9, "ns an infection, elapsed")
+        yield row(f"two threads, {name}", 2, "one thread", 1, times_as_fast=1.7)
+
+
+def _line_list(disease, **options):
+    return lambda: km.simulate(disease, seed=1, **options).total
+
+
+def _ensemble(disease, *, workers=1, **options):
+    return lambda: int(km.simulate_many(disease, seed=1, workers=workers, **options).totals.sum())
+
+
+def _age_groups(count, population):
+    """Equal groups, whose contacts fall off with the difference in age."""
+    apart = np.abs(np.subtract.outer(np.arange(count), np.arange(count)))
+    return km.Groups(sizes=[population // count] * count, contacts=0.2 + 4 / (1 + apart))
+
+
+def _peak_bytes(job):
+    """All that is allocated, even pages that are never touched. The kernels allocate nothing."""
+    tracemalloc.start()
+    try:
+        job()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+def _rows(costs, scale, unit):
+    def row(workload, ours, yardstick, theirs, **target):
+        return Comparison(
+            workload=workload,
+            ours=costs[ours] * scale,
+            yardstick=yardstick,
+            theirs=costs[theirs] * scale,
+            unit=unit,
+            **target,
+        )
+
+    return row

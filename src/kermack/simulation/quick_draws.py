@@ -1,0 +1,91 @@
+"""Uniform and exponential numbers in bulk, with the generator inlined.
+
+NumPy calls its generator through a pointer for every number, which made drawing a third of a run.
+These use the same algorithms, SFC64 and the ziggurat, and take their state from its generator.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kermack.arrays import Floats
+from kermack.simulation.compiled import lean_kernel, lean_step
+
+_Words = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
+
+_UNIFORM, _EXPONENTIAL, _RUNNING_SUM = range(3)
+_LAYERS = 1024
+_TAIL = 9.256164544265543  # where it must begin, for that many layers of equal area to close
+_UNIT = 2.0**-53
+
+
+def _layer_widths() -> Floats:
+    """From the base, which stands for the tail too, up to the 0 above the top layer."""
+    area = (_TAIL + 1) * math.exp(-_TAIL)
+    widths = [_TAIL + 1, _TAIL]
+    while len(widths) < _LAYERS:
+        widths.append(-math.log(math.exp(-widths[-1]) + area / widths[-1]))
+    return np.array([*widths, 0.0])
+
+
+_WIDTHS = _layer_widths()
+_HEIGHTS = np.exp(-_WIDTHS)
+
+
+def uniforms(rng: np.random.Generator, size: int) -> Floats:
+    return _drawn(rng, size, _UNIFORM, 1.0)
+
+
+def exponentials(rng: np.random.Generator, size: int, mean: float) -> Floats:
+    return _drawn(rng, size, _EXPONENTIAL, mean)
+
+
+def poisson_process(rng: np.random.Generator, size: int) -> Floats:
+    """The first points of one with rate 1."""
+    return _drawn(rng, size, _RUNNING_SUM, 1.0)
+
+
+def _drawn(rng: np.random.Generator, size: int, kind: int, mean: float) -> Floats:
+    values = np.empty(size)
+    _fill(values, rng.bit_generator.random_raw(4), kind, mean)
+    return values
+
+
+@lean_kernel(also_from=())
+def _fill(values: Floats, seed: NDArray[np.uint64], kind: int, mean: float) -> None:
+    state = (seed[0], seed[1], seed[2], seed[3])
+    total = 0.0
+    for index in range(values.size):
+        if kind == _UNIFORM:
+            state, _, values[index] = _next(state)
+            continue
+        passed = 0.0
+        while True:
+            state, layer, share = _next(state)
+            value = share * _WIDTHS[layer]
+            if value < _WIDTHS[layer + 1]:
+                break
+            if layer == 0:  # the tail is a copy of the whole, further on
+                passed += _TAIL
+                continue
+            state, _, share = _next(state)
+            if _HEIGHTS[layer] + share * (_HEIGHTS[layer + 1] - _HEIGHTS[layer]) < math.exp(-value):
+                break
+        total += passed + value
+        values[index] = total if kind == _RUNNING_SUM else mean * (passed + value)
+
+
+@lean_step
+def _next(state: _Words) -> tuple[_Words, np.int64, float]:
+    """The next state, and from separate bits of its output a layer and a share in [0, 1)."""
+    a, b, c, counter = state
+    bits = a + b + counter
+    rotated = (c << np.uint64(24)) | (c >> np.uint64(40))
+    state = (
+        b ^ (b >> np.uint64(11)),
+        c + (c << np.uint64(3)),
+        rotated + bits,
+        counter + np.uint64(1),
+    )
+    return state, np.int64(bits & np.uint64(_LAYERS - 1)), np.int64(bits >> np.uint64(11)) * _UNIT
