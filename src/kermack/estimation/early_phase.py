@@ -16,7 +16,8 @@ _LEAST_PERIODS = 4
 _RISE = 1.5  # times the trough
 _MINOR_WAVE = 0.02  # of the highest one
 _NEVER_MINOR = 1_000  # cases a generation
-_EARLY_CASES = 1.5
+_EARLY_CASES = 1.5  # keeps the bias under half a standard error in simulated epidemics
+_MOST_FOR_NOISE = 8.0  # times the variance, and so twice the cases
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,19 +43,24 @@ def early_phase(cases: Cases, usable: Stretch, timing: Timing) -> tuple[Chance, 
         since = " since the last long spell without cases" if silence else ""
         return whole, f"Cases follow one exponential curve{since}, so all of them are used."
 
-    first = max(rise.take_off, whole.curve.stretch.first)
+    first = search.past_backlog(max(rise.take_off, whole.curve.stretch.first))
     if rise.falls_again:
         fit = search.before_slowing(first, rise.top + 1)
-        ending = f"ends before growth slows towards the peak around {cases.label(rise.top)}"
+        early = fit.curve.stretch.end <= rise.top
+        ending = "ends before growth slows towards" if early else "runs to"
+        ending += f" the peak around {cases.label(rise.top)}"
     elif (fit := search.fit(first)).bend < -PLAIN_BEND:
         fit = search.before_slowing(first, rise.top + 1)
         ending = "ends before growth slows"
     else:
         ending = "runs to the last usable count"
-    fit = search.after_speeding_up(fit)
+    fit = search.straightened(fit, slowing=False)
     late = fit.curve.stretch.first > usable.first
-    beginning = "where cases begin to rise steadily" if late else "with the first count"
-    return fit, f"This is the early phase of growth: it starts {beginning}, and {ending}."
+    beginning = "where cases begin to rise" if late else "with the first count"
+    phase = (
+        "the early phase of growth" if _shows_growth(fit) else "the nearest to a phase of growth"
+    )
+    return fit, f"This is {phase}: it starts {beginning}, and {ending}."
 
 
 class _Search:
@@ -63,7 +69,12 @@ class _Search:
         self.generation = timing.generation_time.mean
         self.shortest = max(round(2 * self.generation), 7)
         self.smoothing = max(round(self.generation), 7)
-        self.daily = _without_backlogs(usable)
+        self.plain = usable[~find_backlogs(usable)]
+        self.daily = np.interp(  # backlogs and gaps are bridged by straight lines
+            np.arange(usable.first, usable.end),
+            self.plain.each_day,
+            np.repeat(self.plain.per_day, self.plain.days),
+        )
         self._fits: dict[tuple[int, int], Chance] = {}
 
     def fit(self, first: int, end: int | None = None) -> Chance:
@@ -129,6 +140,11 @@ class _Search:
         restarts = with_cases.starts[silence > max(2.5 * self.generation, 7)]
         return int(restarts[-1]) if restarts.size else usable.first
 
+    def past_backlog(self, day: int) -> int:
+        """`day`, or the start of the next count if that of `day` is a backlog or missing."""
+        plain = self.plain
+        return max(day, int(plain.starts[np.searchsorted(plain.starts + plain.days, day, "right")]))
+
     def before_slowing(self, first: int, end: int) -> Chance:
         """The fit to as much of a rise as the slowing towards its top has hardly touched.
 
@@ -136,33 +152,47 @@ class _Search:
         while the standard error falls with the root of their number. The bias stays a small part
         of the error up to a number of cases that goes with the 2/3 power of the whole.
         """
+        if end - first < self.shortest:  # less would show one generation's hump, and not growth
+            first = max(end - self.shortest, self.usable.first)
+            return self.fit(first, first + self.shortest)
         totals = np.cumsum(self.daily[first - self.usable.first : end - self.usable.first])
-        variance = 1 + min(1 / self.timing.dispersion, 1)
-        wanted = _EARLY_CASES * (variance * totals[-1] ** 2) ** (1 / 3)
-        reached = np.searchsorted(totals, [wanted, _LEAST_CASES])
-        days = max(int(reached[0]), int(reached[1]) + 1, self.shortest)
-        return self.fit(first, min(first + days, end))
 
-    def after_speeding_up(self, fit: Chance) -> Chance:
-        """`fit`, without the days at its start in which growth was plainly slower."""
-        while fit.bend > PLAIN_BEND:
-            stretch = fit.curve.stretch
-            later = stretch[max(len(stretch) // 5, 1) :]
-            if not _is_enough(later) or later.end - later.first < self.shortest:
+        def fit_for(variance: float) -> Chance:
+            wanted = _EARLY_CASES * (variance * totals[-1] ** 2) ** (1 / 3)
+            reached = np.searchsorted(totals, [wanted, _LEAST_CASES])
+            days = max(int(reached[0]), int(reached[1]) + 1, self.shortest)
+            return self.fit(first, min(first + days, end))
+
+        from_transmission = 1 + min(1 / self.timing.dispersion, 1)
+        spread = fit_for(from_transmission).rate_variance
+        with_noise = min(spread.total / spread.transmission, _MOST_FOR_NOISE)
+        fit = self.straightened(fit_for(from_transmission * with_noise), slowing=True)
+        # Cases are known to have risen, so a window that does not show it has ended too soon.
+        while not _shows_growth(fit) and (last := fit.curve.stretch.end) < end:
+            fit = self.fit(first, min(last + max((end - first) // 10, 1), end))
+            if fit.curve.stretch.end == last:
                 break
-            fit = self.fit(later.first, later.end)
         return fit
+
+    def straightened(self, fit: Chance, *, slowing: bool) -> Chance:
+        """`fit`, without plainly slower days: at its end if `slowing`, and else at its start."""
+        while (-fit.bend if slowing else fit.bend) > PLAIN_BEND:
+            stretch = fit.curve.stretch
+            cut = max(len(stretch) // 10, 1)
+            rest = stretch[:-cut] if slowing else stretch[cut:]
+            too_short = rest.end - rest.first < self.shortest or rest.total < _LEAST_CASES
+            if too_short or not _is_enough(rest):
+                break
+            fit = self.fit(rest.first, rest.end)
+        return fit
+
+
+def _shows_growth(fit: Chance) -> bool:
+    return fit.curve.rate > fit.margin(0.95)
 
 
 def _is_enough(stretch: Stretch) -> bool:
     return len(stretch) >= _LEAST_PERIODS and stretch.total >= 10 and stretch.has_finite_rate
-
-
-def _without_backlogs(usable: Stretch) -> Floats:
-    """Cases on every day of the stretch, with backlogs and gaps bridged by straight lines."""
-    plain = usable[~find_backlogs(usable)]
-    days = np.arange(usable.first, usable.end)
-    return np.asarray(np.interp(days, plain.each_day, np.repeat(plain.per_day, plain.days)))
 
 
 def _moving_mean(daily: Floats, width: int) -> Floats:

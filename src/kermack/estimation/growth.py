@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
+from scipy.special import ndtri
 
 from kermack import checks
 from kermack.arrays import read_only
@@ -191,10 +191,9 @@ class _Fitter:
         return estimates
 
     def _curve_and_margin(self, chance: Chance) -> tuple[Curve, float]:
-        curve, tail = chance.curve, (1 + self.level) / 2
+        curve = chance.curve
         if self.method == "branching" and self.timing is not None:
-            spread = chance.variance(curve.times / curve.information)
-            return curve, float(stdtrit(spread.degrees_of_freedom, tail)) * math.sqrt(spread.total)
+            return curve, chance.margin(self.level)
         if self.method == "branching":
             scatter = max(curve.scatter, 1.0) if len(curve.stretch) > 2 else 1.0
             variance = scatter / curve.information
@@ -202,7 +201,7 @@ class _Fitter:
             curve, variance = growth_textbook.two_point(self.cases, self.usable, curve.stretch)
         else:
             curve, variance = growth_textbook.REGRESSIONS[self.method](curve)
-        return curve, float(ndtri(tail)) * math.sqrt(variance)
+        return curve, float(ndtri((1 + self.level) / 2)) * math.sqrt(variance)
 
     @property
     def _description(self) -> str:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.special import stdtrit
 
 from kermack.arrays import Floats, Integers
 from kermack.estimation.stretch import Curve
@@ -17,6 +18,7 @@ from kermack.estimation.timing import Timing
 
 PLAIN_BEND = 3.0  # standard errors
 _PLAIN_DOUBLE_BEND = 4.0
+_LEAST_FREEDOM = 4.0  # below it Satterthwaite's rule gives intervals far wider than needed
 _LEAD_IN_GENERATIONS = 4
 _LEAST_ANCESTRY = 0.1  # cases; days before the curve has summed to this have no chance to add
 _NOISE_LAGS = (1, 2, 3)  # between them, they pair each day of the week with each other one
@@ -42,7 +44,16 @@ class Chance:
     curve: Curve
     timing: Timing
 
-    def variance(self, weights: Floats) -> Variance:
+    @cached_property
+    def rate_variance(self) -> Variance:
+        return self._variance(self.curve.times / self.curve.information)
+
+    def margin(self, level: float) -> float:
+        """Half the width of the rate's interval."""
+        spread = self.rate_variance
+        return float(stdtrit(spread.degrees_of_freedom, (1 + level) / 2)) * math.sqrt(spread.total)
+
+    def _variance(self, weights: Floats) -> Variance:
         """Of the sum of `weights * counts`, for weights under which the curve sums to 0."""
         curve, stretch = self.curve, self.curve.stretch
         days = np.arange(stretch.first - self._lead_in, stretch.end)
@@ -63,29 +74,35 @@ class Chance:
         return Variance(
             transmission=transmission,
             reporting=noise * exposure,
-            degrees_of_freedom=2 * total**2 / doubt if doubt else math.inf,
+            degrees_of_freedom=max(2 * total**2 / doubt, _LEAST_FREEDOM) if doubt else math.inf,
         )
 
     @cached_property
     def bend(self) -> float:
         """By how many standard errors growth speeds up (above 0) or slows down (below 0)."""
-        return self._departure(2)
+        overall, noise = self._departure(2), self.noise[0]
+        if abs(overall) >= PLAIN_BEND or noise == 0:
+            return overall
+        # Noise in the large counts can drown a bend that the small ones show plainly.
+        return max(overall, self._departure(2, noise), key=abs)
 
     @cached_property
     def is_exponential(self) -> bool:
         """False if the counts plainly bend away from the curve, once or twice."""
         return abs(self.bend) < PLAIN_BEND and abs(self._departure(3)) < _PLAIN_DOUBLE_BEND
 
-    def _departure(self, degree: int) -> float:
+    def _departure(self, degree: int, noise: float = 0.0) -> float:
         """The score test for a further power of time in the regression."""
         curve = self.curve
         if len(curve.stretch) <= degree + 1:
             return 0.0
         powers = np.vander(curve.times / np.ptp(curve.times), degree + 1, increasing=True)
-        root = np.sqrt(curve.expected)
+        damping = 1 / (1 + noise * curve.expected)
+        root = np.sqrt(curve.expected * damping)
         lower, highest = powers[:, :-1], powers[:, -1]
         weights = highest - lower @ np.linalg.lstsq(lower * root[:, None], highest * root)[0]
-        spread = math.sqrt(self.variance(weights).total)
+        weights *= damping
+        spread = math.sqrt(self._variance(weights).total)
         return float(weights @ curve.stretch.counts) / spread if spread else 0.0
 
     @cached_property
