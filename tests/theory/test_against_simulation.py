@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import kermack as km
-from kermack.model.paired_periods import PairedPeriods
 from tests.theory.examples import TWO_GROUPS
 
 PEOPLE = 200_000
@@ -16,7 +15,7 @@ PARETO = km.Disease(
 )
 RENEWAL = km.Disease(R0=3, generation_time=km.Gamma(mean=5, sd=2), dispersion=0.5)
 DAILY = km.Disease(R0=3, generation_time=km.Daily(probabilities=[0, 0.3, 0.3, 0.4]))
-PAIRED = km.Disease(R0=3, periods=PairedPeriods(latent=[0.5, 2, 4], infectious=[6, 3, 1]))
+PAIRED = km.Disease(R0=3, periods=km.PairedPeriods(latent=[0.5, 2, 4], infectious=[6, 3, 1]))
 ISOLATION = km.Isolation(share=0.6, delay=km.Gamma(mean=2, cv=0.7))
 GROUPS = km.Groups(
     sizes=[40_000, 160_000],

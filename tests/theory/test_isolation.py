@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 
 import kermack as km
-from kermack.model.paired_periods import PairedPeriods
 from tests.theory import oracles
 from tests.theory.examples import sir
 
@@ -74,7 +73,7 @@ def test_a_delay_equal_to_the_period_changes_nothing():
 
 def test_periods_that_depend_on_each_other():
     def paired(R0, infectious):
-        return km.Disease(R0=R0, periods=PairedPeriods(latent=[1, 5], infectious=infectious))
+        return km.Disease(R0=R0, periods=km.PairedPeriods(latent=[1, 5], infectious=infectious))
 
     assert_alike(paired(4, [2, 6]), km.Isolation(share=1, delay=3), paired(2.5, [2, 3]))
 
@@ -82,10 +81,21 @@ def test_periods_that_depend_on_each_other():
 def test_a_random_delay_with_paired_periods():
     isolation = km.Isolation(share=0.7, delay=km.Gamma(mean=2, cv=0.5))
     lengths = [2, 6]
-    paired = km.Disease(R0=4, periods=PairedPeriods(latent=[1, 1], infectious=lengths))
+    paired = km.Disease(R0=4, periods=km.PairedPeriods(latent=[1, 1], infectious=lengths))
     apart = km.Disease(R0=4, latent=km.Fixed(value=1), infectious=km.Empirical(values=lengths))
     assert km.growth_rate(paired, controls=isolation) == pytest.approx(
         km.growth_rate(apart, controls=isolation), rel=1e-10
+    )
+
+
+@pytest.mark.parametrize("R0", [0.8, 50])
+def test_coupled_periods(R0):
+    periods = km.CoupledPeriods(latent=km.Exponential(mean=2), end=km.Exponential(mean=5))
+    isolation = km.Isolation(share=1, delay=km.Exponential(mean=2))
+    rate = km.growth_rate(km.Disease(R0=R0, periods=periods), controls=isolation)
+    # The latent and infectious periods are 2 and 3 times one standard exponential.
+    assert oracles.brackets_a_root(
+        lambda r: R0 / 3 * (1 / (1 + 2 * r) - 1 / (2.5 + 5 * r)) / (r + 0.5) - 1, rate, 1e-6
     )
 
 

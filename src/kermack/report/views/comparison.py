@@ -108,6 +108,12 @@ def _draw_final_sizes(result: Comparison, ax: Axes) -> None:
     sizes = [outcome.final_size for outcome in result.outcomes.values()]
     places = range(len(sizes))
     bars = ax.bar(places, [100 * (size or 0) for size in sizes], color=BLUE, width=0.6)
-    ax.bar_label(bars, ["not known" if size is None else percent(size) for size in sizes])
+    ax.bar_label(bars, [_size_label(outcome) for outcome in result.outcomes.values()])
     ax.set_xticks(places, [literal(name) for name in result.outcomes])
     ax.set(xlabel="Scenario", ylabel="Final size if major (% of people)")
+
+
+def _size_label(outcome: Outcome) -> str:
+    if outcome.final_size is not None:
+        return percent(outcome.final_size)
+    return "not known" if outcome.outbreak_probability else "none took off"
