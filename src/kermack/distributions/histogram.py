@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from kermack.arrays import Floats
+from kermack.arrays import Floats, Integers
 from kermack.distributions.base import Distribution
 
 _GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(16)
@@ -53,9 +53,20 @@ class Histogram(Distribution):
         return values.ravel(), np.outer(self.masses, _GAUSS_WEIGHTS / 2).ravel()
 
     def _moment(self, k: int) -> float:
-        return float(_mean_power(self.lows, self.highs, k) @ self.masses)
+        return float(self._running_sums(k, above=False)[-1])
 
-    def _cell_at(self, t: Floats) -> tuple[np.ndarray, Floats, Floats, Floats]:
+    @cached_property
+    def _known_sums(self) -> dict[tuple[int, bool], Floats]:
+        return {}
+
+    def _running_sums(self, k: int, above: bool) -> Floats:
+        """E[T**k] over the first 0, 1, 2, ... cells, counted from the top if `above`."""
+        if (k, above) not in self._known_sums:
+            terms = _mean_power(self.lows, self.highs, k) * self.masses
+            self._known_sums[k, above] = np.append(0.0, np.cumsum(terms[::-1] if above else terms))
+        return self._known_sums[k, above]
+
+    def _cell_at(self, t: Floats) -> tuple[Integers, Floats, Floats, Floats]:
         """The last cell that starts by `t`, or else the first: its index, ends and mass."""
         cell = np.maximum(np.searchsorted(self.lows, t, side="right") - 1, 0)
         return cell, self.lows[cell], self.highs[cell], self.masses[cell]
@@ -69,21 +80,21 @@ class Histogram(Distribution):
     def _partial_moment(self, t: Floats, k: int, above: bool) -> Floats:
         cell, low, high, mass = self._cell_at(t)
         x = np.clip(t, low, high)
-        whole = _mean_power(self.lows, self.highs, k) * self.masses
+        sums = self._running_sums(k, above)
         if above:
             share = np.divide(high - x, high - low, out=1.0 * (t < low), where=high > low)
-            others, part = _sums_before(whole[::-1])[::-1], _mean_power(x, high, k)
+            others, part = sums[self.masses.size - 1 - cell], _mean_power(x, high, k)
         else:
             share = np.divide(x - low, high - low, out=1.0 * (t >= low), where=high > low)
-            others, part = _sums_before(whole), _mean_power(low, x, k)
-        total = others[cell] + share * mass * part
+            others, part = sums[cell], _mean_power(low, x, k)
+        total = others + share * mass * part
         return np.asarray(total if k else np.minimum(total, 1.0))
 
     def _quantile(self, p: Floats, above: bool) -> Floats:
         step = -1 if above else 1
         near, far = (self.highs[::-1], self.lows[::-1]) if above else (self.lows, self.highs)
         masses = self.masses[::step]
-        before = _sums_before(masses)
+        before = self._running_sums(0, above)[:-1]
         cell = np.maximum(np.searchsorted(before, p, side="right" if above else "left") - 1, 0)
         share = np.where(p == 1, 1.0, np.minimum((p - before[cell]) / masses[cell], 1.0))
         return np.asarray(near[cell] + share * (far[cell] - near[cell]))
@@ -104,7 +115,3 @@ class Histogram(Distribution):
 
 def _mean_power(low: Floats, high: Floats, k: int) -> Floats:
     return np.asarray(np.mean([low**i * high ** (k - i) for i in range(k + 1)], axis=0))
-
-
-def _sums_before(terms: Floats) -> Floats:
-    return np.concatenate([[0.0], np.cumsum(terms[:-1])])

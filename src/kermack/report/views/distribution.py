@@ -1,0 +1,77 @@
+"""A distribution: its density, and any values that have a probability of their own."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from kermack.report.axes import BLUE, literal
+from kermack.report.document import Chart, Document, Section
+from kermack.report.wording import number
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from kermack.arrays import Floats
+    from kermack.distributions.base import Distribution
+
+_SHOWN = 0.99  # of the probability, with a margin beyond
+_POINTS = 400
+
+
+def describe(result: Distribution) -> Document:
+    low, median, high = map(number, result.quantile([0.025, 0.5, 0.975]).tolist())
+    chart = Chart(caption=f"The distribution {result}", draw=partial(draw, result))
+    return Document(
+        title=str(result),
+        findings=[
+            f"The mean is {number(result.mean)} and the standard deviation {number(result.sd)}.",
+            f"The median is {median}, and at least 95% of values lie from {low} to {high}.",
+        ],
+        sections=[Section(heading="Distribution", charts=[chart], page_only=True)],
+    )
+
+
+def draw(result: Distribution, ax: Axes) -> None:
+    draw_together({literal(result): (result, None if ax.has_data() else BLUE)}, ax)
+
+
+def draw_together(named: dict[str, tuple[Distribution, str | None]], ax: Axes) -> None:
+    """Densities as lines, and atoms as stems. Each label has a distribution and its colour."""
+    last = 1.15 * max(part.quantile(_SHOWN) for part, _ in named.values()) or 1.0
+    kinds = set()
+    for label, (part, colour) in named.items():
+        values, chances = _atoms(part)
+        if chances.sum() < 1 - 1e-9:
+            (line,) = ax.plot(*_density(part, last), color=colour, label=label)
+            colour, label = line.get_color(), ""
+            kinds.add("density a day")
+        if values.size:
+            (heads,) = ax.plot(values, chances, "o", color=colour, markersize=4, label=label)
+            ax.vlines(values, 0, chances, color=heads.get_color(), linewidth=1)
+            kinds.add("probability")
+    both = "Density a day (lines), probability (dots)"
+    ax.set(xlabel="Days", ylabel=both if len(kinds) > 1 else kinds.pop().capitalize())
+    ax.autoscale()
+    ax.set_ylim(bottom=0)
+    ax.set_xlim(-0.02 * last, max(last, ax.dataLim.x1))
+    ax.legend()
+
+
+def _atoms(part: Distribution) -> tuple[Floats, Floats]:
+    values = np.array(part._breaks if part._has_atoms else [])
+    chances = part.cdf(np.nextafter(values, np.inf)) - part.cdf(np.nextafter(values, -np.inf))
+    return values[chances > 1e-12], chances[chances > 1e-12]
+
+
+def _density(part: Distribution, last: float) -> tuple[Floats, Floats]:
+    """At the middles of equal steps, and beside each break unless the density is unbounded there."""
+    middles = (np.arange(_POINTS) + 0.5) * last / _POINTS
+    bulk = np.linspace(*part.quantile([0.001, _SHOWN]), _POINTS // 4)[1:]
+    breaks = np.array(part._breaks)
+    beside = np.outer(breaks[np.isfinite(part.pdf(breaks))], [1 - 1e-9, 1 + 1e-9]).ravel()
+    times = np.unique([*middles, *bulk[bulk > middles[0]], *beside[beside < last]])
+    heights = part.pdf(times)
+    return times[np.isfinite(heights)], heights[np.isfinite(heights)]

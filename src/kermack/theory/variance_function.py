@@ -1,0 +1,102 @@
+"""How much cases differ in what they have transmitted by a given time (Svensson 2015)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from kermack import checks
+from kermack.arrays import Floats, read_only
+from kermack.model.disease import Disease, require_disease
+from kermack.model.periods import IndependentPeriods, Periods
+from kermack.results import Result, plain
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_DEFAULT_POINTS = 201
+_DEFAULT_REACH = 0.995  # of all transmission
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class VarianceFunction(Result):
+    """V(t) at each of `times`, in days since infection.
+
+    Attributes:
+        values: V(t). It is infinite where the variance is.
+        limit: V at infinite time, which is `1 / disease.dispersion`.
+    """
+
+    disease: Disease
+    times: Floats
+    values: Floats
+    limit: float
+    assumptions: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    def to_frame(self) -> pd.DataFrame:
+        import pandas as pd
+
+        return pd.DataFrame({"time": self.times, "V": self.values})
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: plain(value) for name, value in vars(self).items()}
+
+    def __repr__(self) -> str:
+        if self.times.size == 1:
+            return f"VarianceFunction(V({self.times[0]:g}) = {self.values[0]:.6g})"
+        span = f"{self.times.size} times up to day {self.times.max():.4g}"
+        return f"VarianceFunction({span}; limit {self.limit:.6g})"
+
+
+def variance_function(disease: Disease, times: ArrayLike | None = None) -> VarianceFunction:
+    """V(t): the variance between cases of their expected infections by time t, over `R0**2`.
+
+    Diseases with one generation time and one dispersion may still differ in it.
+
+    Args:
+        disease: In any form.
+        times: Days since infection. Unless given, they span nearly all of transmission.
+    """
+    g = require_disease(disease).generation_time
+    if times is None:
+        times = np.linspace(0, 1.1 * g.quantile(_DEFAULT_REACH), _DEFAULT_POINTS)
+    t = checks.non_negative_array("times", [times] if np.isscalar(times) else times)
+    done = g.cdf(t)
+    timing = np.zeros_like(t) if disease._periods is None else _of_timing(disease._periods, t, done)
+    rate_spread = disease._contact_rate.cv**2 if disease._contact_rate else 0.0
+    values = timing.copy()
+    values[done > 0] += rate_spread * (timing + done**2)[done > 0]
+    limit = disease._total_infectivity.squared_cv
+    infinite = "The variance of a case's total infectivity is infinite."
+    return VarianceFunction(
+        disease=disease,
+        times=read_only(t),
+        values=read_only(values),
+        limit=limit,
+        assumptions=disease._assumptions,
+        notes=(infinite,) if limit == np.inf else (),
+    )
+
+
+def _of_timing(periods: Periods, times: Floats, done: Floats) -> Floats:
+    """The variance of the time spent infectious so far, in mean infectious periods."""
+    infectious = periods.infectious
+    if not isinstance(periods, IndependentPeriods):
+        return np.array([_spread_at(periods, t) for t in times.tolist()]) / infectious.mean**2
+
+    def mean_square(elapsed: Floats) -> Floats:
+        with np.errstate(divide="ignore", over="ignore"):
+            ended = infectious._partial_moment(elapsed, 2, above=False)
+        return ended + (elapsed * np.sqrt(infectious.sf(elapsed))) ** 2
+
+    squares = periods.latent._convolve(mean_square, times, infectious._landmarks)
+    return np.maximum(squares / infectious.mean**2 - done**2, 0.0)  # below 0 is rounding
+
+
+def _spread_at(periods: Periods, t: float) -> float:
+    mean = periods._expect(lambda latent, length: np.clip(t - latent, 0, length))
+    return periods._expect(lambda latent, length: (np.clip(t - latent, 0, length) - mean) ** 2)
