@@ -35,8 +35,9 @@ def usual_kind(texts: Iterable[str]) -> Kind:
     """The commonest kind among the cells that hold something."""
     tally = Counter(kind_of(text) for text in texts)
     del tally[Kind.MISSING]
+    tally[Kind.DATE] *= 2  # a short table can have more lines of footnotes than dates
     order = (Kind.DATE, Kind.NUMBER, Kind.TEXT)
-    return max(order, key=lambda kind: tally[kind]) if tally else Kind.MISSING
+    return max(order, key=lambda kind: tally[kind]) if tally.total() else Kind.MISSING
 
 
 def cell_text(value: object) -> str:

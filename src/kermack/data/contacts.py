@@ -77,7 +77,7 @@ def _grid(source: Any, sheet: str | int | None) -> tuple[list[list[str]], str]:
     frame = source if isinstance(source.index, pd.RangeIndex) else source.reset_index()
     rows = [[cell_text(cell) for cell in row] for row in frame.itertuples(index=False)]
     unnamed = isinstance(frame.columns, pd.RangeIndex)
-    return rows if unnamed else [list(map(cell_text, frame.columns)), *rows], "The DataFrame"
+    return rows if unnamed else [list(map(cell_text, frame.columns)), *rows], "<DataFrame>"
 
 
 def _header_and_body(grid: list[list[str]], name: str) -> tuple[list[str] | None, _Rows]:
@@ -96,9 +96,9 @@ def _header_and_body(grid: list[list[str]], name: str) -> tuple[list[str] | None
     first = body[0][1]
     if header is None and len(body) > 1:
         ends = [row[used[0]] for _, row in body[1:]]
-        if (ends == [first[at] for at in used[-len(ends) :]] and not is_number(first[used[0]])) or (
-            len(body) == len(used) + 1 and first[used[0]] in ("0", "1")
-        ):
+        mirrored = ends == [first[at] for at in used[-len(ends) :]]
+        one_too_many = len(body) == len(used) + 1 and first[used[0]] in ("0", "1")
+        if one_too_many or (mirrored and not is_number(first[used[0]])):
             header, body = first, body[1:]
     if header is not None:
         header = [""] * (width - len(header)) + header  # R leaves out the corner

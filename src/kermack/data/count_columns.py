@@ -1,11 +1,13 @@
 """Choosing the columns that count cases, or finding that each row is one case."""
 
+import re
 from typing import Any
 
 import numpy as np
 
 from kermack.data import vocabulary as says
 from kermack.data.cells import Kind
+from kermack.data.date_text import readings
 from kermack.data.number_text import read_number
 from kermack.data.phrases import excerpt, listed, quoted
 from kermack.data.selection import as_list
@@ -15,9 +17,7 @@ from kermack.errors import InputError
 
 EACH_ROW = "rows"
 _PLAIN_WORDS = (says.CASES, says.NUMBER, says.NEW, says.CUMULATIVE, says.TOTAL, says.FILLER)
-_WITH_ATTRIBUTES = says.Meaning(
-    "in at of years yrs months onset no nr number class band hhs health"
-)
+_WITH_ATTRIBUTES = says.Meaning("in at of years yrs months onset no nr number class band hhs")
 
 
 def count_columns(table: Table, time: Column, count: Any) -> tuple[list[Column], list[str]]:
@@ -91,7 +91,7 @@ def _are_many_and_rising(numbers: list[float]) -> bool:
 
 def _rank(column: Column) -> int | None:
     """How surely the name means new cases: 0 is surest, and None is not at all."""
-    name = column.name
+    name = re.sub(r" \(\d+\)$", "", column.name)  # a repeat of a name ranks with the first
     if says.other_quantity(name) or _is_imported(column):
         return None
     plain = all(any(word in meaning for meaning in _PLAIN_WORDS) for word in says.words(name))
@@ -145,7 +145,7 @@ def _found(table: Table, time: Column) -> tuple[list[Column], list[str]]:
     best = [column for column in ranks if ranks[column] == min(ranks.values())] or unnamed
     if len(best) != 1 or (not ranks and _beside_compartments(best[0], measures)):
         raise _no_clear_choice(table, measures or numeric)
-    if set(best[0].texts) <= {"1"} and not _one_row_a_date(time):
+    if best[0].present == ["1"] and not _one_row_a_date(time):
         return [], []
     passed_over = [c.name for c in (ranks or unnamed) if c is not best[0]]
     if not passed_over and ranks:
@@ -176,7 +176,10 @@ def _is_line_list(table: Table, time: Column, measures: list[Column], *, numbere
     if not measures:
         # With as many rows on every date, some column of numbers is likely to be the count.
         has_numbers = any(c.kind is Kind.NUMBER and c is not time for c in table.columns)
-        return personal or not (is_panel and has_numbers)
+        only_a_calendar = (
+            usual == 1 and rows_per_date.size == len(table) >= 10 and _is_unbroken(time)
+        )
+        return personal or not ((is_panel and has_numbers) or only_a_calendar)
     counted = any(
         says.other_quantity(column.name) and len(set(column.sample)) > 3 for column in measures
     )
@@ -184,7 +187,22 @@ def _is_line_list(table: Table, time: Column, measures: list[Column], *, numbere
     return personal and not is_panel and (has_people or not counted)
 
 
+def _is_unbroken(time: Column) -> bool:
+    """Whether the dates are evenly spaced, as in a table of counts that has lost its counts."""
+    found = [readings(text) for text in time.for_dates.present]
+    return any(
+        np.unique(np.diff(np.sort(np.array([each.get(form) for each in found], float)))).size == 1
+        for form in found[0]
+        if all(each.get(form) is not None for each in found)
+    )
+
+
 def _no_clear_choice(table: Table, candidates: list[Column]) -> InputError:
+    if not candidates:
+        return InputError(
+            f"{table.name} has one row for each date but no column of counts. Add one, or pass "
+            f"count='{EACH_ROW}' if each row is one case."
+        )
     described = [
         excerpt(column.name) + (f" (looks like {what})" if what else "")
         for column in candidates

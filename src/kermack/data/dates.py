@@ -20,6 +20,7 @@ from kermack.errors import InputError
 Unit = Literal["day", "week", "month"]
 WEEK_SYSTEMS = {"iso": Form.ISO_WEEK, "mmwr": Form.MMWR_WEEK}
 _WEEKS = set(WEEK_SYSTEMS.values())
+_ORDERS = {Form.DAY_FIRST, Form.MONTH_FIRST}
 _COUNTED = {Form.DAY_NUMBER, Form.WEEK_NUMBER}
 _FROM_NUMBERS = _COUNTED | {Form.SERIAL, Form.UNIX_SECONDS, Form.UNIX_MILLISECONDS}
 _NAMED_FORMATS = {
@@ -117,6 +118,10 @@ def find_format(
         if rows_read[form] == most
     }
     forms = _likely(days, column, list(found))
+    if set(forms) == _ORDERS:
+        forms = _order_shown_elsewhere(table) or forms
+    if forms == [Form.WEEK_NUMBER]:
+        _check_one_year(column)
     first = days[forms[0]]
     rivals = [form for form in forms[1:] if not np.array_equal(days[form], first, equal_nan=True)]
     if rivals:
@@ -225,6 +230,33 @@ def _likely(days: dict[Form, Floats], column: Column, texts: list[str]) -> list[
         if len({text[:4] for text in texts}) > 1 and np.all(steps <= 31):
             return [Form.MONTH]
     return forms
+
+
+def _order_shown_elsewhere(table: Table) -> list[Form]:
+    """Day first or month first, if the table's other dates can only be in one of the two."""
+    shown = {
+        frozenset(form for form in _ORDERS if readings(text).get(form) is not None)
+        for column in table.columns[:100]
+        if column.kind is Kind.DATE
+        for text in column.sample
+    }
+    orders = [form for form in _ORDERS if frozenset([form]) in shown]
+    return orders if len(orders) == 1 else []
+
+
+def _check_one_year(column: Column) -> None:
+    """Weeks 51, 52, 1, 2 run into a new year, and sorting them would put it first."""
+    starts = [readings(text).get(Form.WEEK_NUMBER) for text in column.texts]
+    weeks = (np.array(starts, dtype=float)[column.codes] + 6) / 7
+    weeks = weeks[~np.isnan(weeks)]
+    distinct = np.unique(weeks)
+    if distinct[0] == 1 and distinct[-1] in (52, 53):
+        in_order = np.mean(np.abs(np.diff(weeks)) <= 1) > 0.8
+        if np.diff(distinct).max() > 8 or (in_order and 1 < weeks[0] < 52):
+            raise InputError(
+                f"The weeks in column {excerpt(column.name)} start again from 1, and no year is "
+                "given. Add a column of years, and pass date=['year', 'week']."
+            )
 
 
 def _no_dates(table: Table, column: Column, date_format: str | None) -> InputError:

@@ -37,14 +37,15 @@ def as_utf8(data: bytes, name: str) -> tuple[bytes, tuple[str, ...]]:
         except UnicodeError:
             raise InputError(f"{name} is not valid {wide.upper()} text. Save it again.") from None
     data = data.removeprefix(codecs.BOM_UTF8)
-    if data.endswith((b"\0", b"\x1a")):  # padding, or the end-of-file mark of DOS
-        data = data.rstrip(b"\0\x1a")
+    data = data.removesuffix(b"\x1a")  # the end-of-file mark of DOS
     opening = data[:200].lstrip().lower()
     other = [what for mark, what in _OTHER_FORMATS.items() if opening.startswith(mark.lower())]
-    if other or b"\0" in data:
+    if other or len(re.findall(rb"[\x01-\x08\x0e-\x19]", data[:2000])) > 2:
         raise InputError(
             f"{name} is {other[0] if other else 'not text'}. Save the table as CSV or a workbook."
         )
+    if b"\0" in data:  # padding, from an export with fixed widths
+        data = data.replace(b"\0", b"")
     if _is_utf8(data):
         return data, ()
     if script := _other_script(data):

@@ -17,7 +17,7 @@ _LONG = 20_000
 
 def read_frame(source: Any) -> Table:
     """A DataFrame or Series as a table. An index that has a name or holds dates is a column."""
-    name = f"The {type(source).__name__}"
+    name = f"<{type(source).__name__}>"
     if source.empty:
         raise InputError(f"{name} is empty. Check the steps that made it.")
     is_series = isinstance(source, pd.Series)

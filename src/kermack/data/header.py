@@ -6,13 +6,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from kermack.data.cells import Kind, kind_of, usual_kind
+from kermack.data.date_text import Form, readings
 from kermack.data.phrases import counted
 
 HEAD_ROWS = 200
 _COLUMNS_JUDGED = 60
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|#.+|[-=: ]+|[dmyjt]{1,4}([-/.][dmyjt]{1,4}){2}|%|units?|text|string|integer"
-    r"|persons|people|years|kg|cm",
+    r"[(\[].*[)\]]|#[a-z_]+(\+[a-z_+ ]+)?|[-=: ]+|[dmyjt]{1,4}([-/.][dmyjt]{1,4}){2}"
+    r"|%|units?|text|string|integer|persons|people|years|kg|cm",
     re.IGNORECASE,
 )
 
@@ -68,6 +69,9 @@ def distinct_names(names: Sequence[str]) -> list[str]:
 
 def _rows_of_names(grid: list[list[str]], filled: list[int]) -> tuple[list[int], int]:
     """The rows above the data that could be its header, and the index of the first data."""
+    top = next((at for at, row in enumerate(grid) if sum(map(_is_value, row)) > 1), None)
+    if top is not None and _is_row_of_dates(grid, top):
+        return [top], top + 1
     with_values = [row for row in grid if any(map(_is_value, row))]
     kinds = [usual_kind(column) for column in zip(*with_values, strict=True)]
     typed = {at: kind for at, kind in enumerate(kinds) if kind in (Kind.DATE, Kind.NUMBER)}
@@ -111,13 +115,34 @@ def _rows_of_names(grid: list[list[str]], filled: list[int]) -> tuple[list[int],
     return candidates, first_data
 
 
+def is_date_heading(name: str) -> bool:
+    if name.isascii() and name.isdigit():
+        is_serial = len(name) == 5 and 30_000 < int(name) < 60_000
+        return is_serial or readings(name).get(Form.YEAR_FIRST) is not None
+    return kind_of(name) is Kind.DATE
+
+
+def _is_row_of_dates(grid: list[list[str]], index: int) -> bool:
+    """Whether a row's values are all dates, with something else under them."""
+    places = [at for at, cell in enumerate(grid[index]) if _is_value(cell)]
+    below = [row[at] for row in grid[index + 1 : index + 6] for at in places if _is_value(row[at])]
+    # Large counts can pass for serial numbers, but a record seldom has eight dates and no more.
+    like_dates = sum(map(is_date_heading, below))
+    return (
+        all(is_date_heading(grid[index][at]) for at in places)
+        and (2 * like_dates < len(below) or (len(places) >= 8 and bool(below)))
+        and not any(kind_of(cell) is Kind.DATE for cell in below)
+    )
+
+
 def _is_value(text: str) -> bool:
     return kind_of(text) in (Kind.DATE, Kind.NUMBER)
 
 
 def _is_units(row: Row) -> bool:
     cells = [cell for cell in row if cell]
-    return 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in cells) >= len(cells) > 0
+    units = sum(bool(_UNIT.fullmatch(cell)) for cell in cells)
+    return 2 * units >= len(cells) > 0 and not any(map(_is_value, cells))
 
 
 def _has_row_names(head: Sequence[Row]) -> bool:

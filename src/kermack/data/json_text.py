@@ -40,7 +40,7 @@ def _parse(text: str, name: str) -> Any:
 
 
 def _table(content: Any, name: str) -> Table:
-    if not content:
+    if not content or not isinstance(content, list | dict):
         raise InputError(f"{name} holds no records. Check the export.")
     if isinstance(content, list):
         if all(isinstance(row, list) for row in content):

@@ -1,6 +1,7 @@
 """From rows of cells to a table, without the blanks, footnotes and totals around its data."""
 
 import dataclasses
+import re
 from collections.abc import Sequence
 from itertools import zip_longest
 
@@ -16,6 +17,7 @@ from kermack.data.vocabulary import TOTAL, says_everything
 from kermack.errors import InputError
 
 _COLUMNS_JUDGED = 60
+_FOOTNOTE = re.compile(r"(source|note|quelle|fuente|fonte|updated)s? ?:|[*\u2020]+ ?\w+ ", re.I)
 
 
 def table_from_rows(rows: Sequence[Row], name: str, *, separator: str | None = None) -> Table:
@@ -40,7 +42,7 @@ def under_header(body: Table, header: Header) -> Table:
     columns = [
         column.named(name) for column, name in zip(cells, distinct_names(given), strict=True)
     ]
-    table = trimmed(dataclasses.replace(body, columns=columns).noting(*header.notes))
+    table = trimmed(dataclasses.replace(body, columns=columns).noting(*header.notes), header.width)
     for column in table.columns[header.width :]:
         spilled = column.outline.test(bool)
         if body.separator and spilled.any():
@@ -57,7 +59,7 @@ def under_header(body: Table, header: Header) -> Table:
     return dataclasses.replace(table, columns=used)
 
 
-def trimmed(table: Table) -> Table:
+def trimmed(table: Table, width: int = _COLUMNS_JUDGED) -> Table:
     """`table` without blank rows, repeats of the header, rows of totals and footnotes."""
     filled = np.zeros(len(table), dtype=bool)
     for column in table.columns:
@@ -68,7 +70,7 @@ def trimmed(table: Table) -> Table:
     if not len(table):
         raise InputError(f"{table.name} has a header but no rows of data. Check the export.")
 
-    judged = table.columns[:_COLUMNS_JUDGED]
+    judged = table.columns[: min(width, _COLUMNS_JUDGED)]
     typed = [column for column in judged if column.kind in (Kind.DATE, Kind.NUMBER)]
     if not typed:
         return table
@@ -125,10 +127,12 @@ def _is_footnote(columns: Sequence[Column], position: int) -> bool:
     cells = [(column.outline[position], column.kind) for column in columns]
     filled = [(text, kind) for text, kind in cells if text]
     typed = [(kind_of(text), kind) for text, kind in filled if kind in (Kind.DATE, Kind.NUMBER)]
+    if not filled or _FOOTNOTE.match(filled[0][0]):
+        return True
     if any(found is kind for found, kind in typed):
-        return False
+        return (Kind.TEXT, Kind.DATE) in typed and 4 * len(filled) <= len(columns)
     if len(columns) == 1:  # a slip such as "3x" is for the reader of the column to name
         return typed[0][0] is Kind.TEXT and not filled[0][0].lstrip("<>~")[:1].isdigit()
     has_prose = any(found is Kind.TEXT for found, _ in typed)
     lone_sentence = len(filled) == 1 and " " in filled[0][0]
-    return lone_sentence or (has_prose and len(filled) <= max(2, len(columns) // 2))
+    return lone_sentence or has_prose

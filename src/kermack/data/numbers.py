@@ -22,7 +22,7 @@ def decimal_mark(
         if decimal not in (".", ","):
             raise InputError(f"decimal must be '.' or ',', got {decimal!r}.")
         return decimal, ()
-    marked = [text for text in column.texts if "." in text or "," in text]
+    marked = [text for text in column.present if "." in text or "," in text]
     if own := _proven_mark(marked):
         return own, ()
     doubtful = next((text for text in marked if read_number(text, ".") is not None), None)
@@ -32,7 +32,7 @@ def decimal_mark(
     seen = "." if "." in doubtful else ","
     others = [other for other in table.columns[:60] if other.kind is Kind.NUMBER]
     mark = _proven_mark(text for other in others for text in other.sample)
-    bare = [len(text) for text in column.texts if text.isdigit()]
+    bare = [len(text) for text in column.present if text.isdigit()]
     if counts and bare and max(bare) <= 3 and mark != seen:
         mark = _OTHER_MARK[seen]  # 998 beside 1.002: the mark appears just where a thousand is
     if mark is None and table.separator in (",", None) and (seen == ",") == counts:

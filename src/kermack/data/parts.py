@@ -192,7 +192,7 @@ def added_up(reports: Reports, parts: Integers, *, cumulative: bool) -> tuple[Fl
     return np.where(unknown, np.nan, sums), notes
 
 
-def describe_parts(parts: Integers, telling: list[Column]) -> list[str]:
+def describe_parts(reports: Reports, parts: Integers, telling: list[Column]) -> list[str]:
     """A note on the series that are added. Series of different quantities are refused."""
     for label in telling:
         names = label.groups[0]
@@ -207,10 +207,18 @@ def describe_parts(parts: Integers, telling: list[Column]) -> list[str]:
                 f"Column {excerpt(label.name)} holds {quoted(names, most=20)}, which are different "
                 "quantities and cannot be added. Choose the cases with where=."
             )
+    notes = [
+        f"Column {excerpt(label.name)} says {excerpt(label[0])}, which looks like {what} and not "
+        "new cases. Estimates from it may mislead."
+        for label in reports.labels
+        if len(label.groups[0]) == 1 and len(says.words(label[0])) <= 3
+        if not says.PLACE.is_in(label.name) and (what := says.other_quantity(label[0]))
+    ]
     if not telling:
-        return []
+        return notes
     by = listed([f"{excerpt(label.name)} ({quoted(label.groups[0], most=3)})" for label in telling])
-    return [f"Added up {parts.max() + 1:,} series, by {by}. To choose among them, pass where=."]
+    added = f"Added up {parts.max() + 1:,} series, by {by}. To choose among them, pass where=."
+    return [*notes, added]
 
 
 def _is_another_quantity(label: str) -> bool:

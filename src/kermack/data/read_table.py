@@ -31,7 +31,8 @@ def read_table(source: Any, *, sheet: str | int | None = None) -> Table:
     else:
         _check_no_sheet(sheet, content.name)
         data, notes = as_utf8(content.data, content.name)
-        table = (read_json if looks_like_json(data) else _read_text)(data, content.name)
+        is_json = looks_like_json(data) or content.name.lower().endswith(".json")
+        table = (read_json if is_json else _read_text)(data, content.name)
     return dataclasses.replace(table, path=content.path, notes=notes + table.notes)
 
 

@@ -14,6 +14,7 @@ from kermack.data.phrases import counted, excerpt, quoted
 from kermack.data.read_table import read_table
 from kermack.data.selection import select
 from kermack.data.table import Column, Table
+from kermack.data.time_column import has_compact_dates
 from kermack.data.vocabulary import IDENTIFIER, says_everything
 from kermack.errors import InputError
 
@@ -90,7 +91,8 @@ class Records:
 
     def has_dates(self, column: str, *, option: str = "column") -> bool:
         """Whether `times` reads this column as calendar dates, and not as plain numbers."""
-        return self._date_format is not None or self._table.column(column, option).kind is Kind.DATE
+        cells = self._table.column(column, option)
+        return self._date_format is not None or cells.kind is Kind.DATE or has_compact_dates(cells)
 
     def times(
         self, column: str | None = None, *, option: str = "column", missing: bool = False
@@ -99,9 +101,7 @@ class Records:
         name = self.choose(column, option=option, times=True)
         cells = self._table.column(name, option)
         if not self.has_dates(name) or cells.kind is Kind.MISSING:
-            numbers = self.numbers(name, option=option, missing=missing)
-            if not np.nanmin(numbers, initial=np.inf) >= 1e7 or cells.kind is Kind.MISSING:
-                return numbers  # larger ones are dates such as 20200301
+            return self.numbers(name, option=option, missing=missing)
         written = find_format(self._table, cells, date_format=self._date_format)
         if written.form is not Form.YEAR_FIRST:
             self._note(f"Column {excerpt(name)} was read as {written.description}.")

@@ -63,7 +63,7 @@ def count_reports(
     reports = reports.take(kept)
     cumulative, said = _is_cumulative(table.take(kept), reports, plan, others_cumulate)
     parts, telling = find_parts(reports)
-    notes += said + describe_parts(parts, telling)
+    notes += said + describe_parts(reports, parts, telling)
     single, said = without_repeats(reports, parts, cumulative=cumulative)
     table, reports = table.take(kept[single]), reports.take(single)
     values, more = added_up(reports, parts[single], cumulative=cumulative)

@@ -33,7 +33,7 @@ def read_content(source: Any) -> Content:
     """The bytes of a file, of a stream, or of standard input for "-"."""
     path = None
     if isinstance(source, str) and source == "-":
-        name = "Standard input"
+        name = "<standard input>"
         if sys.stdin is None or sys.stdin.isatty():
             raise InputError("Nothing is piped to standard input. Pipe a table in, or name a file.")
         data = _read_stream(getattr(sys.stdin, "buffer", sys.stdin), name)
@@ -42,7 +42,7 @@ def read_content(source: Any) -> Content:
         path = os.path.expanduser(name)
         data = _read_file(path)
     elif hasattr(source, "read"):
-        name = "The stream"
+        name = "<stream>"
         data = _read_stream(source, name)
     else:
         raise InputError(

@@ -58,6 +58,11 @@ class Column:
         return self._encoded[1]
 
     @property
+    def present(self) -> list[str]:
+        """The texts that some row holds. `texts` may also have those of rows left out."""
+        return [self.texts[code] for code in np.flatnonzero(np.bincount(self.codes))]
+
+    @property
     def outline(self) -> Column:
         """A stand-in that is blank in the same rows, and that keeps a timestamp's date."""
         return self._outline or self

@@ -51,7 +51,7 @@ def is_about_time(column: Column) -> bool:
     counts = any(meaning.is_in(column.name) for meaning in (says.CASES, says.NUMBER, says.TOTAL))
     timed = any(meaning.is_in(column.name) for meaning in _TIME_WORDS)
     numbered = timed and says.NUMBER.is_in(column.name) and _only_says_time(column.name)
-    return numbered or _has_compact_dates(column) or (timed and not counts)
+    return numbered or has_compact_dates(column) or (timed and not counts)
 
 
 def _only_says_time(name: str) -> bool:
@@ -59,7 +59,8 @@ def _only_says_time(name: str) -> bool:
     return all(word in extras or any(word in m for m in _TIME_WORDS) for word in says.words(name))
 
 
-def _has_compact_dates(column: Column) -> bool:
+def has_compact_dates(column: Column) -> bool:
+    """Whether the numbers are dates such as 20200301."""
     return column.kind is Kind.NUMBER and all(
         text[:2] in ("18", "19", "20") and readings(text).get(Form.YEAR_FIRST) is not None
         for text in column.sample
@@ -71,7 +72,7 @@ def _found(table: Table) -> list[Column]:
     about_time = [column for column in table.columns if is_about_time(column)]
     about_time = [c for c in about_time if not says.BIRTH.is_in(c.name)]
     serials = [c for c in table.columns if _has_date_numbers(c) and not says.BIRTH.is_in(c.name)]
-    dated = [c for c in about_time if c.kind is Kind.DATE or _has_compact_dates(c)]
+    dated = [c for c in about_time if c.kind is Kind.DATE or has_compact_dates(c)]
     dated += [column for column in serials if column not in dated]
     varying = [column for column in dated if len(set(column.sample)) > 1]
 
@@ -144,6 +145,7 @@ def _best(table: Table, candidates: list[Column]) -> Column:
         lambda column: not says.DEATHS.is_in(column.name),
         lambda column: says.ONSET.is_in(column.name),
         lambda column: says.DATE.is_all_of(column.name),
+        lambda column: column.name.lower() != "days",
         lambda column: not says.END.is_in(column.name),
     ):
         remaining = [column for column in remaining if preferred(column)] or remaining

@@ -5,9 +5,8 @@ import dataclasses
 import numpy as np
 import pandas as pd
 
-from kermack.data.cells import Kind, kind_of
-from kermack.data.date_text import Form, readings
-from kermack.data.header import distinct_names
+from kermack.data.cells import Kind
+from kermack.data.header import distinct_names, is_date_heading
 from kermack.data.phrases import counted, excerpt
 from kermack.data.table import Column, Table
 from kermack.data.vocabulary import DATE, DAY, WEEK, YEAR
@@ -16,7 +15,7 @@ from kermack.errors import InputError
 
 def dates_down_the_rows(table: Table) -> Table:
     """If the columns are dates, one row for each cell under them, with `date` and `value`."""
-    dated = [column for column in table.columns if _is_date(column.name)]
+    dated = [column for column in table.columns if is_date_heading(column.name)]
     names = {column.name for column in dated}
     labels = [column for column in table.columns if column.name not in names]
     if len(dated) < 2 or any(_holds_times(column) for column in labels):
@@ -44,13 +43,6 @@ def dates_down_the_rows(table: Table) -> Table:
         f"The dates are in the header: {counted(len(dated), 'column')}, from "
         f"{excerpt(dated[0].name)} to {excerpt(dated[-1].name)}."
     )
-
-
-def _is_date(name: str) -> bool:
-    if name.isascii() and name.isdigit():
-        is_serial = len(name) == 5 and 30_000 < int(name) < 60_000
-        return is_serial or readings(name).get(Form.YEAR_FIRST) is not None
-    return kind_of(name) is Kind.DATE
 
 
 def _holds_times(column: Column) -> bool:
