@@ -144,6 +144,7 @@ def analyze(
     population: float | None = None,
     method: str = "branching",
     Rt_method: str | None = None,
+    smoothing: int | None = None,
     forecast_days: int | None = None,
     level: float = 0.95,
     seed: int = 0,
@@ -168,6 +169,7 @@ def analyze(
         population: The number of people at risk, to check the cases against.
         method: For growth, as in `estimate_growth`.
         Rt_method: For R(t), as `method` in `estimate_Rt`.
+        smoothing: The days over which each value of R(t) is taken: 7 unless given.
         forecast_days: Also forecast this many days.
         level: The coverage that the intervals claim.
         seed: For the forecast. It is fixed, so that the same call remakes the same report.
@@ -184,7 +186,12 @@ def analyze(
         "dispersion": dispersion,
     }
     timing = resolve_timing(**stated)
-    needing_R = {"susceptible": susceptible, "Rt_method": Rt_method, "forecast_days": forecast_days}
+    needing_R = {
+        "susceptible": susceptible,
+        "Rt_method": Rt_method,
+        "smoothing": smoothing,
+        "forecast_days": forecast_days,
+    }
     for name, value in needing_R.items():
         if value is not None:
             require_timing(timing, f"With {name}=, the analysis")
@@ -209,6 +216,8 @@ def analyze(
             "reporting_delay": reporting_delay,
             "level": level,
         }
+        if smoothing is not None:
+            shared["smoothing"] = smoothing
         Rt = estimate_Rt(cases, **shared, **({} if Rt_method is None else {"method": Rt_method}))
         if forecast_days is not None:
             from kermack.estimation.forecast import forecast
@@ -225,7 +234,7 @@ def analyze(
         notes += _depletion_notes(growth, people, susceptible, forecasting=ahead is not None)
 
     inputs = {"source": cases.source, "window": window, **stated, **needing_R}
-    inputs |= {"reporting_delay": reporting_delay, "population": people}
+    inputs |= {"reporting_delay": reporting_delay, "population": people, "seed": seed}
     return Analysis(
         cases=cases,
         inputs=inputs | {"method": method, "level": growth.level},

@@ -1,17 +1,44 @@
-"""Counts that stand far above their neighbours, as when held-back cases are reported at once."""
+"""The marks of cases that were held back: false zeros, and counts far above their neighbours."""
 
 import numpy as np
 
 from kermack.arrays import Booleans, Floats, Integers
+from kermack.data.cases import most_common
 from kermack.estimation.stretch import Stretch
 
 _ADJACENT = np.array([-1, 1])
 _NEARBY = np.array([-3, -2, -1, 1, 2, 3])
 _LEAST_PERIODS = 5
-_TIMES_ADJACENT = 2.0
 _TIMES_TYPICAL = 2.5
 _LEAST_CASES = 25
 _STANDARD_ERRORS = 6
+_LONGEST_PAUSE = 6  # days
+_NEVER_ZERO_FROM = 12  # cases a day
+_LEAST_CATCHING_UP = 5  # cases a day over the pause and the report that ends it
+
+
+def pool_pauses(stretch: Stretch) -> Stretch:
+    """The stretch with each pause in reporting joined to the report that ends it.
+
+    A pause is a few days of zeros where the counts on both sides rule out a true zero, as over a
+    weekend or where a running total was repeated.
+    """
+    reports = np.flatnonzero(stretch.counts)
+    opens_period = np.ones(len(stretch), dtype=bool)
+    ends = stretch.starts + stretch.days
+    sizeable = stretch.counts[reports[1:]] >= 2 * _LEAST_CATCHING_UP
+    for at in np.flatnonzero((np.diff(reports) > 1) & sizeable) + 1:
+        first, report = reports[at - 1] + 1, reports[at]
+        days = ends[report] - stretch.starts[first]
+        nearby = reports[max(at - 3, 0) : at + 3]
+        if (
+            days - stretch.days[report] <= _LONGEST_PAUSE
+            and days == stretch.days[first : report + 1].sum()
+            and stretch.counts[report] >= _LEAST_CATCHING_UP * days
+            and np.median(stretch.per_day[nearby]) >= _NEVER_ZERO_FROM
+        ):
+            opens_period[first + 1 : report + 1] = False
+    return stretch.joined(np.flatnonzero(opens_period))
 
 
 def find_backlogs(stretch: Stretch, rate: float | None = None) -> Booleans:
@@ -34,7 +61,9 @@ def find_backlogs(stretch: Stretch, rate: float | None = None) -> Booleans:
         return np.where(others == inside, per_day[inside] * trend, np.nan)
 
     adjacent = np.fmax(*neighbours(np.arange(len(stretch)), _ADJACENT).T)
-    suspects = (per_day > _TIMES_ADJACENT * adjacent) & (stretch.counts >= _LEAST_CASES)
+    # It must hold a usual period's worth of cases more than the periods beside it would give it.
+    excess = np.minimum(most_common(stretch.days) / stretch.days, 1)
+    suspects = (per_day > (1 + excess) * adjacent) & (stretch.counts >= _LEAST_CASES)
     if rate is None:
         suspects[[0, -1]] = False
     if suspects.any():

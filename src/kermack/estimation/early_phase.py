@@ -37,13 +37,16 @@ def early_phase(cases: Cases, usable: Stretch, timing: Timing) -> tuple[Chance, 
         whole = search.fit(search.after_silence(int(usable.starts[usable.counts > 0][0])))
         since = " from the first case on" if whole.curve.stretch.first > usable.first else ""
         return whole, f"No part stands out as a separate phase, so all counts{since} are used."
-    whole = search.fit(search.after_silence(rise.top))
+    whole = search.fit(search.past_backlogs(search.after_silence(rise.top), rise.top))
     if not rise.falls_again and whole.is_exponential:
-        silence = whole.curve.stretch.first > usable.first
-        since = " since the last long spell without cases" if silence else ""
-        return whole, f"Cases follow one exponential curve{since}, so all of them are used."
+        if whole.curve.stretch.first == usable.first:
+            return whole, "Cases follow one exponential curve, so all of them are used."
+        return whole, (
+            "It starts after the last long spell without cases, or an opening backlog. "
+            "From there on, cases follow one exponential curve."
+        )
 
-    first = search.past_backlog(max(rise.take_off, whole.curve.stretch.first))
+    first = search.past_backlogs(max(rise.take_off, whole.curve.stretch.first), rise.top)
     if rise.falls_again:
         fit = search.before_slowing(first, rise.top + 1)
         early = fit.curve.stretch.end <= rise.top
@@ -69,11 +72,12 @@ class _Search:
         self.generation = timing.generation_time.mean
         self.shortest = max(round(2 * self.generation), 7)
         self.smoothing = max(round(self.generation), 7)
-        self.plain = usable[~find_backlogs(usable)]
+        self.backlogs = find_backlogs(usable)
+        plain = usable[~self.backlogs]
         self.daily = np.interp(  # backlogs and gaps are bridged by straight lines
             np.arange(usable.first, usable.end),
-            self.plain.each_day,
-            np.repeat(self.plain.per_day, self.plain.days),
+            plain.each_day,
+            np.repeat(plain.per_day, plain.days),
         )
         self._fits: dict[tuple[int, int], Chance] = {}
 
@@ -140,10 +144,15 @@ class _Search:
         restarts = with_cases.starts[silence > max(2.5 * self.generation, 7)]
         return int(restarts[-1]) if restarts.size else usable.first
 
-    def past_backlog(self, day: int) -> int:
-        """`day`, or the start of the next count if that of `day` is a backlog or missing."""
-        plain = self.plain
-        return max(day, int(plain.starts[np.searchsorted(plain.starts + plain.days, day, "right")]))
+    def past_backlogs(self, first: int, top: int) -> int:
+        """`first`, or the day after the last backlog that dwarfs the start of the rise."""
+        usable, origin = self.usable, self.usable.first
+        ends = usable.starts + usable.days
+        inside = self.backlogs & (ends > first) & (ends <= top - self.shortest)
+        for end, count in zip(ends[inside].tolist(), usable.counts[inside], strict=True):
+            if count > self.daily[first - origin : end - origin + self.smoothing].sum() / 2:
+                first = int(usable.starts[np.searchsorted(usable.starts, end)])
+        return first
 
     def before_slowing(self, first: int, end: int) -> Chance:
         """The fit to as much of a rise as the slowing towards its top has hardly touched.

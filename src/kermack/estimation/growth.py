@@ -14,7 +14,8 @@ from kermack.distributions.base import Distribution
 from kermack.distributions.gamma import Gamma
 from kermack.errors import InputError, unknown_name
 from kermack.estimation import growth_notes, growth_textbook
-from kermack.estimation.backlogs import find_backlogs
+from kermack.estimation.assumptions import NO_IMPORTS, STEADY_REPORTING
+from kermack.estimation.backlogs import find_backlogs, pool_pauses
 from kermack.estimation.early_phase import early_phase
 from kermack.estimation.estimate import Estimate
 from kermack.estimation.growth_estimate import GrowthEstimate
@@ -102,8 +103,10 @@ def fit_growth(
 ) -> GrowthEstimate:
     """`estimate_growth`, for a timing that is already resolved."""
     reported = completeness(require_cases(cases), reporting_delay)
-    usable = Stretch.of(cases, reported)
-    fitter = _Fitter(cases, usable, reported, timing, method_named(method), checks.level(level))
+    usable, method = Stretch.of(cases, reported), method_named(method)
+    if method == "branching":
+        usable = pool_pauses(usable)
+    fitter = _Fitter(cases, usable, reported, timing, method, checks.level(level))
     if window is not None:
         stretch, notes = stated_window(cases, usable, window)
         return fitter.estimate(fitter.chance(stretch), None, notes)
@@ -169,13 +172,16 @@ class _Fitter:
         notes += self._method_notes()
         if stretch.end > cases.offsets[self.reported.provisional].min(initial=stretch.end):
             notes += self.reported.notes
+        last_period = cases.offsets[np.searchsorted(cases.offsets, stretch.end) - 1]
         return GrowthEstimate(
             **vars(rate) | {"notes": (*cases.notes, *notes)},
             cases=cases,
-            window=(cases.date_at(stretch.first), cases.date_at(stretch.starts[-1])),
+            window=(cases.date_at(stretch.first), cases.date_at(last_period)),
             window_reason=reason,
             window_cases=int(stretch.total),
             fitted=read_only(curve.on(np.arange(stretch.first, stretch.end))),
+            backlogs=tuple(map(cases.date_at, (stretch.starts + stretch.days - 1)[backlogs])),
+            is_exponential=chance.is_exponential,
             R=R,
             assumptions=self._assumptions(automatic=reason is not None),
             _refit_nearby=partial(self._nearby, stretch),
@@ -228,9 +234,9 @@ class _Fitter:
             *(self.timing.assumptions if self.timing else ()),
             *self.reported.assumptions,
         ]
-        assumptions.append("The share of cases that is reported does not change within the window.")
+        assumptions.append(STEADY_REPORTING)
         if self.timing is not None and self.cases.imported is None:
-            assumptions.append("No case is marked as imported, so all count as infected locally.")
+            assumptions.append(NO_IMPORTS)
         if self.timing is None and automatic:
             assumptions.append("Only for choosing the window, a generation is taken as 5 days.")
         return tuple(assumptions)

@@ -27,6 +27,8 @@ class GrowthEstimate(Estimate):
         window_cases: The local cases in it.
         fitted: The fitted cases on each day from the first of the window to the end of its last
             period. With a reporting delay they include cases not yet reported.
+        backlogs: The days in the window on which a count far above its neighbours came in.
+        is_exponential: False if the counts in the window plainly bend away from the curve.
         R: The reproduction number in the window, or None without a generation time.
         assumptions: What was taken for granted.
     """
@@ -36,6 +38,8 @@ class GrowthEstimate(Estimate):
     window_reason: str | None
     window_cases: int
     fitted: Floats
+    backlogs: tuple[Any, ...]
+    is_exponential: bool
     R: Estimate | None
     assumptions: tuple[str, ...]
     _refit_nearby: Callable[[], list[GrowthEstimate]]
@@ -61,6 +65,8 @@ class GrowthEstimate(Estimate):
             "method": self.method,
             "window": self._window_ends,
             "window_reason": self.window_reason,
+            "backlogs": self.backlogs,
+            "is_exponential": self.is_exponential,
             "doubling_time": self.doubling_time,
             "halving_time": self.halving_time,
             "R": self.R,

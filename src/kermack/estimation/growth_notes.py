@@ -24,12 +24,8 @@ def gap_notes(cases: Cases, curve: Curve) -> list[str]:
             f"In the window there is no count for {_days(cases, blank)}. "
             "The fit skips such days, and does not take them for zeros."
         )
-    if cases.step == 1 and stretch.days.max() > 1:
-        unreported = np.setdiff1d(stretch.each_day, stretch.starts + stretch.days - 1, True)
-        notes.append(
-            f"In the window there is no report on {_days(cases, unreported)}. "
-            "The fit spreads the next report's cases over the whole gap."
-        )
+    if stretch.days.max() > 1:
+        notes += _pooling_notes(cases, stretch)
     zeros = (stretch.counts == 0) & (curve.expected > _UNLIKELY_ZERO)
     if zeros.any():
         notes.append(
@@ -76,6 +72,26 @@ def shape_notes(chance: Chance, generation: float | None) -> list[str]:
         notes.append(
             f"The window is shorter than one generation of {generation:.3g} days, so it may show "
             "the rise or fall of one generation's cases and not the outbreak's growth."
+        )
+    return notes
+
+
+def _pooling_notes(cases: Cases, stretch: Stretch) -> list[str]:
+    within = np.isin(cases.offsets, stretch.each_day)
+    ends = cases.offsets + cases.days
+    notes = []
+    if cases.step == 1 and (long := within & (cases.days > 1)).any():
+        spans = zip(cases.offsets[long], ends[long] - 1, strict=True)
+        unreported = np.concatenate([np.arange(first, last) for first, last in spans])
+        notes.append(
+            f"In the window there is no report on {_days(cases, unreported)}. "
+            "The fit spreads the next report's cases over the whole gap."
+        )
+    if (pauses := within & ~np.isin(ends, stretch.starts + stretch.days)).any():
+        notes.append(
+            f"The count is 0 on {_days(cases, cases.offsets[pauses])}, among counts too large for "
+            "a true zero. The fit takes such a day for a pause in reporting, and spreads the next "
+            "report's cases over it; method=poisson takes the zeros as they stand."
         )
     return notes
 

@@ -18,7 +18,7 @@ from kermack.estimation.timing import Timing
 
 PLAIN_BEND = 3.0  # standard errors
 _PLAIN_DOUBLE_BEND = 4.0
-_LEAST_FREEDOM = 4.0  # below it Satterthwaite's rule gives intervals far wider than needed
+_LEAST_FREEDOM = 3.0  # below it Satterthwaite's rule gives intervals far wider than needed
 _LEAD_IN_GENERATIONS = 4
 _LEAST_ANCESTRY = 0.1  # cases; days before the curve has summed to this have no chance to add
 _NOISE_LAGS = (1, 2, 3)  # between them, they pair each day of the week with each other one

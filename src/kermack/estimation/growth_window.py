@@ -49,9 +49,10 @@ def require_fit(cases: Cases, stretch: Stretch, subject: str) -> None:
         raise InputError(f"{subject} has {count}, and growth needs at least two. {way_out}")
     imported = 0.0
     if cases.imported is not None:
-        imported = np.nansum(cases.imported[np.searchsorted(cases.offsets, stretch.starts)])
+        inside = (cases.offsets >= stretch.first) & (cases.offsets < stretch.end)
+        imported = np.nansum(cases.imported[inside])
     if stretch.total == 0:
-        kind = "local cases" if imported else "cases"
+        kind = "local cases" if imported else "new cases" if cases.opening else "cases"
         raise InputError(
             f"{subject} has no {kind}: every count is zero, so there is no growth to estimate. "
             "Check the column, the region and the dates."

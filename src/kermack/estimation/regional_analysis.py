@@ -50,11 +50,11 @@ class RegionalAnalysis(Result):
         return f"RegionalAnalysis({len(self.analyses)} analysed, {len(self.failures)} failed)"
 
 
-def analyze_by(regions: Mapping[str, Cases | InputError], **options: Any) -> RegionalAnalysis:
+def analyze_by(regions: Mapping[str, Cases], **options: Any) -> RegionalAnalysis:
     """Analyse every region, each with its own window unless one is given.
 
     Args:
-        regions: The cases of each region, as from `read_cases_by`, or why they could not be read.
+        regions: The cases of each region, as from `read_cases_by`.
         **options: Those of `analyze`. `population` and `susceptible` may map names to values.
 
     Raises:
@@ -68,8 +68,6 @@ def analyze_by(regions: Mapping[str, Cases | InputError], **options: Any) -> Reg
     analyses, failures = {}, {}
     for name, cases in regions.items():
         try:
-            if isinstance(cases, InputError):
-                raise cases
             analyses[str(name)] = analyze(cases, **_options_for(name, options))
         except InputError as refusal:
             failures[str(name)] = str(refusal)
@@ -77,6 +75,7 @@ def analyze_by(regions: Mapping[str, Cases | InputError], **options: Any) -> Reg
         name, reason = next(iter(failures.items()))
         same = len(set(failures.values())) == 1
         raise InputError(reason if same else f"No region can be analysed. For {name}: {reason}")
+    failures |= getattr(regions, "unreadable", {})
     first, *others = analyses.values()
     every_assumption = (one for analysis in analyses.values() for one in analysis.assumptions)
     return RegionalAnalysis(

@@ -50,6 +50,15 @@ class Stretch:
     def __len__(self) -> int:
         return self.counts.size
 
+    def joined(self, firsts: Integers) -> Stretch:
+        """With the periods from each of `firsts` until the next one made into one."""
+        return Stretch(
+            starts=self.starts[firsts],
+            days=np.add.reduceat(self.days, firsts),
+            counts=np.add.reduceat(self.counts, firsts),
+            complete=self.complete,
+        )
+
     def between(self, first: int, end: int) -> Stretch:
         """The periods that start on day `first` or later, and before day `end`."""
         return self[slice(*np.searchsorted(self.starts, [first, end]))]

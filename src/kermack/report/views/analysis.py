@@ -79,7 +79,7 @@ def _R_section(analysis: Analysis, R: Estimate) -> Section:
     assert analysis.generation_time is not None
     time, spread = analysis.generation_time, analysis.R_range
     variation = "Poisson" if analysis.dispersion == math.inf else f"{analysis.dispersion:.3g}"
-    over_periods = "none stated: give a range, such as gamma:mean=3..7,cv=0.5"
+    over_periods = "no range given (such as mean=3..7)"
     if spread is not None:
         over_periods = f"{number(spread.lower)} to {number(spread.upper)}"
     rows = [
@@ -110,6 +110,7 @@ def _draw_uncertainties(R: Estimate, least: float, most: float, ax: Axes) -> Non
     ax.plot([R.value] * 2, [0, 1], "o", color=BLACK)
     ax.axvline(1, color=BLACK, linewidth=0.8)
     ax.set_yticks([0, 1], [f"Chance\n({100 * R.level:g}% interval)", "Periods\n(range)"])
+    ax.set_xlim(left=0)
     ax.set_ylim(1.7, -0.7)
     ax.set_xlabel("R (infections per case)")
     ax.set_ylabel("Source of uncertainty")

@@ -29,11 +29,11 @@ def describe(growth: GrowthEstimate) -> Document:
 
 
 def findings(growth: GrowthEstimate) -> list[str]:
-    rate = f"The growth rate was {with_interval(growth)} a day."
+    rate = f"The growth rate was {_with_unit(growth, 'a day')}."
     if growth.lower > 0:
-        course = f"cases doubled every {_days(growth.doubling_time)}"
+        course = f"cases doubled every {_with_unit(growth.doubling_time, 'days')}"
     elif growth.upper < 0:
-        course = f"cases halved every {_days(growth.halving_time)}"
+        course = f"cases halved every {_with_unit(growth.halving_time, 'days')}"
     else:
         course = (
             "the direction is unclear: cases may have been doubling in "
@@ -46,7 +46,22 @@ def findings(growth: GrowthEstimate) -> list[str]:
             f"The reproduction number R in that window was {with_interval(R)}: the mean number "
             "of people that each case infected."
         )
+    if doubts := doubts_about(growth):
+        sentences.append(f"Read this with care, and see the notes: {doubts}.")
     return sentences
+
+
+def doubts_about(growth: GrowthEstimate) -> str:
+    """What most limits trust in the estimate, as clauses, or nothing."""
+    doubts = []
+    if count := len(growth.backlogs):
+        counts = (
+            "one count in the window looks" if count == 1 else f"{count} counts in the window look"
+        )
+        doubts.append(f"{counts} like a backlog")
+    if not growth.is_exponential:
+        doubts.append("growth in the window is not exponential")
+    return ", and ".join(doubts)
 
 
 def curve_section(growth: GrowthEstimate) -> Section:
@@ -142,5 +157,5 @@ def _window_name(one: GrowthEstimate, used: GrowthEstimate) -> str:
     return one._span + (" (used)" if one is used else "")
 
 
-def _days(time: Estimate) -> str:
-    return f"{number(time.value)} days ({100 * time.level:g}% interval {interval(time)})"
+def _with_unit(estimate: Estimate, unit: str) -> str:
+    return with_interval(estimate).replace(" (", f" {unit} (", 1)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from kermack.report.axes import BLACK, BLUE, literal
 from kermack.report.document import Chart, Document, Section, Table
 from kermack.report.views import analysis as analysis_view
+from kermack.report.views.growth_estimate import doubts_about
 from kermack.report.wording import interval, number
 
 if TYPE_CHECKING:
@@ -24,7 +25,10 @@ def describe(result: RegionalAnalysis) -> Document:
     charted = _largest(result)
     sections = [_overview(result)]
     if result.failures:
-        rows = [[name, reason] for name, reason in result.failures.items()]
+        rows = [
+            [", ".join(name for name, why in result.failures.items() if why == reason), reason]
+            for reason in dict.fromkeys(result.failures.values())
+        ]
         sections.append(
             Section(heading="Not analysed", tables=[Table(columns=["Region", "Why"], rows=rows)])
         )
@@ -49,6 +53,8 @@ def draw(result: RegionalAnalysis, ax: Axes) -> None:
     ax.plot([one.value for one in estimates], rows, "o", color=BLUE, markersize=4)
     ax.axvline(1 if has_R else 0, color=BLACK, linewidth=0.8)
     ax.set_yticks(rows, [literal(name[:30]) for name in shown], fontsize="small")
+    if has_R:
+        ax.set_xlim(left=0)
     ax.set_ylim(-0.7, len(shown) - 0.3)
     ax.set_xlabel("R in the window (infections per case)" if has_R else "Growth rate (per day)")
     ax.set_ylabel("Region")
@@ -62,11 +68,14 @@ def _findings(result: RegionalAnalysis) -> list[str]:
     rates = {name: one.growth_rate for name, one in result.analyses.items()}
     growing = [name for name, rate in rates.items() if rate.lower > 0]
     falling = sum(rate.upper < 0 for rate in rates.values())
-    sentences = [
-        f"Regions analysed: {len(rates)} of {len(rates) + len(result.failures)}. In their windows, "
-        f"cases grew in {len(growing)} and fell in {falling}; in "
-        f"{len(rates) - len(growing) - falling} the direction is unclear."
-    ]
+    courses = {
+        "cases grew": len(growing),
+        "cases fell": falling,
+        "the direction is unclear": len(rates) - len(growing) - falling,
+    }
+    told = "; ".join(f"{course} in {count}" for course, count in courses.items() if count)
+    regions = len(rates) + len(result.failures)
+    sentences = [f"Regions analysed: {len(rates)} of {regions}. In their windows, {told}."]
     if len(growing) > 1:
         fastest = max(growing, key=lambda name: rates[name].value)
         sentences.append(
@@ -126,22 +135,21 @@ def _region_section(
 
 
 def _doubts_about_growth(result: RegionalAnalysis) -> list[str]:
-    """A terminal does not show the regions' own sections, so it is told where to look."""
-    noted = [
-        name
+    """A terminal does not show the regions' own sections, so the chief doubts are repeated."""
+    notes = [
+        f"{name}: {doubts}."
         for name, one in result.analyses.items()
-        if any(note not in result.notes for note in one.notes)
+        if (doubts := doubts_about(one.growth_rate))
     ]
-    if not noted:
-        return []
-    named = ", ".join(noted[:_MOST_CHARTED]) + (", ..." if len(noted) > _MOST_CHARTED else "")
-    return [
-        f"These regions have notes of their own, on such things as gaps and backlogs: {named}. "
-        "They are in the HTML report and the JSON, or analyse one region with where=."
-    ]
+    if any(one.notes != result.notes for one in result.analyses.values()):
+        notes.append(
+            "Each region's own notes are in the HTML report and the JSON. To see them here, "
+            "analyse that region alone with where=."
+        )
+    return notes
 
 
 def _cell(estimate: Estimate) -> str:
     if estimate.status == "not estimable":
         return estimate.status
-    return f"{number(estimate.value)} ({interval(estimate)})"
+    return f"{number(estimate.value)}\n({interval(estimate)})"
