@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kermack.arrays import Floats, Integers
+from kermack.simulation.city import moves
 from kermack.simulation.city.moves import (
     FIRST_SEAT,
     PLACE,
@@ -59,7 +60,7 @@ class Agenda(NamedTuple):
     heap_cases: Integers
 
 
-@lean_kernel(also_from=Crowd)
+@lean_kernel(also_from=(moves,))
 def play(
     network: Network,
     crowd: Crowd,

@@ -133,7 +133,7 @@ def _sit(
     agents[agent, PLACE], agents[agent, SEAT] = place, seat
 
 
-@lean_kernel(also_from=Network)
+@lean_kernel(also_from=())
 def seat_everyone(agents: Integers, places: Integers, seats: Integers) -> None:
     """Give each place as many seats as it asks for, and each agent one of its place's."""
     for seat in range(seats.size):
