@@ -34,7 +34,7 @@ class CvPosterior(Result):
 
     Attributes:
         cv: The posterior mean, with an equal-tailed credible interval.
-        R0: What the final size implies.
+        R0: What the final size implies, among the susceptible people.
         evidence: The chance of a major outbreak, averaged over the prior.
     """
 
@@ -82,7 +82,7 @@ def infectious_cv_posterior(
     """Update a belief about the cv of a gamma infectious period, after one major outbreak.
 
     Args:
-        final_size: The share of the population that it infected.
+        final_size: The share of the susceptible people that it infected.
         prior: Any distribution of the cv, such as `Exponential(mean=0.5)`.
         initial: The number of initial cases. The more there were, the less taking off tells.
         level: The probability in the credible interval.
@@ -90,8 +90,8 @@ def infectious_cv_posterior(
     share = checks.share("final_size", final_size)
     if not 1e-9 <= share < 1:
         raise InputError(
-            f"final_size must lie between 1e-9 and 1, and be below 1, got {final_size}. "
-            "It is the share of people whom a major outbreak infected."
+            "The posterior of the cv needs a major outbreak that some people escaped, but the "
+            f"share infected is {final_size}. It must be 1e-9 or more, and below 1."
         )
     prior = require_distribution("prior", prior)
     initial, level = checks.whole("initial", initial), checks.level(level)
@@ -122,9 +122,10 @@ def infectious_cv_posterior(
         initial=initial,
         evidence=float(joint.sum()),
         assumptions=(
-            "The infectious period is gamma, cases differ in nothing else, and the population "
-            "was large and fully susceptible.",
-            "This was the only introduction: it was not picked out because it took off.",
+            "For the posterior of the cv, the infectious period is gamma, cases differ in nothing "
+            "else, and the population is large.",
+            f"The outbreak began with {initial:,} case{'s' * (initial > 1)}, and was not picked "
+            "out from others because it took off.",
         ),
         _values=read_only(values),
         _weights=read_only(weights),

@@ -16,12 +16,13 @@ from kermack.estimation.final_size import is_major, susceptible_people
 
 _FEWEST_INFECTIONS = 5
 _MOST_CASES = 50_000_000
-_REFUSE_BELOW, _DOUBT_BELOW = 1e-5, 0.005
-# The last quarter of cases, over the time that the middle half took: 0.26 while growth is
-# exponential, 0.35 at the peak, and well above 1 when an epidemic has ended.
-_SHORTEST_TAIL = 0.4
-_FEWEST_TO_JUDGE_TAIL = 40
-_IF_IT_IS_OVER = "If you know that it is over, pass finished=True."
+_MOST_WHOLE_DAYS = 3_650
+_REFUSED_CHANCE, _DOUBTED_CHANCE = 1e-5, 0.005
+# The closing pace is about 2 during growth, 1.4 at the peak, and below 0.2 at the end of most
+# epidemics. Small ones can end abruptly, so they are given more room.
+_DOUBTED_AND_REFUSED_PACE = (0.35, 0.75)
+_DOUBTED_AND_REFUSED_PACE_IF_SMALL = (0.6, 1.25)
+_SMALL, _TOO_SMALL_FOR_PACE = 100, 40
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -69,10 +70,9 @@ def curve_from(
 ) -> EpidemicCurve:
     """The curve that exact times, or a `Cases`, describe."""
     population = checks.whole("population", population)
-    binned = isinstance(given, Cases)
-    times, first, margin, end = _spread(given) if binned else _exact(given)
+    times, first, margin, end = _spread(given) if isinstance(given, Cases) else _exact(given)
     share, people = susceptible_people(susceptible, population, times.size)
-    assumptions = ["Cases are spread evenly within each period."] if binned else []
+    assumptions = ["Cases are spread evenly within their day or period."] if margin else []
     if initial is None:
         initial = first
         which = "The first case" if first == 1 else f"The first {first:,} cases"
@@ -122,6 +122,9 @@ def _exact(given: Any) -> tuple[Floats, int, float, float]:
             "The estimates need the time of every case."
         )
     times.sort()
+    in_whole_days = np.all(times == np.floor(times)) and times[-1] - times[0] < _MOST_WHOLE_DAYS
+    if in_whole_days and np.any(np.diff(times[times > times[0]]) == 0):  # dates from a line list
+        return _spread(Cases(counts=np.bincount((times - times[0]).astype(np.int64))))
     return times, int(np.count_nonzero(times == times[0])), 0.0, float(times[-1])
 
 
@@ -182,26 +185,42 @@ def require_over(curve: EpidemicCurve, dispersion: float) -> tuple[str, ...]:
     """Refuse a curve that was cut short. If it only may have been, return a note that says so."""
     if not curve.escaped:
         return ()
-    if curve.times.size >= _FEWEST_TO_JUDGE_TAIL:
-        first, third = curve.times[[curve.times.size // 4, 3 * curve.times.size // 4]]
-        if curve.watched_until - third < _SHORTEST_TAIL * (third - first):
-            raise InputError(
-                "The epidemic is not over: a quarter of its cases came in the last "
-                f"{curve.watched_until - third:.3g} days of the data. A curve that is cut short "
-                f"biases every estimate, so estimate its growth rate instead. {_IF_IT_IS_OVER}"
-            )
-    generation = curve.mean_generation_time
-    recent = int(np.count_nonzero(curve.times > curve.watched_until - generation))
-    R_now = curve.R * curve.escaped / curve.at_risk
-    # Superspreading leaves most cases without offspring, so an abrupt end is then less odd.
-    k = min(dispersion, 1.0)
-    chance_of_no_more = (1 + R_now / k) ** (-k * recent)
-    seen = f"{recent:,} cases came in the last generation of the data ({generation:.3g} days)"
-    if chance_of_no_more < _REFUSE_BELOW:
+    pace = _closing_pace(curve)
+    recent, chance_of_no_more = _last_generation(curve, dispersion)
+    still_fast = f"at the end of the data, cases came at {pace:.0%} of their pace in the middle"
+    many_recent = (
+        f"{recent:,} cases came in the last generation of the data "
+        f"({curve.mean_generation_time:.3g} days)"
+    )
+    is_small = curve.times.size < _SMALL
+    doubted, refused = _DOUBTED_AND_REFUSED_PACE_IF_SMALL if is_small else _DOUBTED_AND_REFUSED_PACE
+    if pace > refused or chance_of_no_more < _REFUSED_CHANCE:
         raise InputError(
-            f"The epidemic is not over: {seen}, and more are all but certain to follow. A curve "
-            f"that is cut short biases every estimate, so wait for its end. {_IF_IT_IS_OVER}"
+            f"The epidemic is not over: {still_fast if pace > refused else many_recent}. A curve "
+            "that is cut short biases every estimate, so estimate its growth rate instead. "
+            "If you know that it is over, pass finished=True."
         )
-    if chance_of_no_more < _DOUBT_BELOW:
+    if pace > doubted or chance_of_no_more < _DOUBTED_CHANCE:
+        seen = still_fast if pace > doubted else many_recent
         return (f"The epidemic may not be over: {seen}. If more follow, R0 is too low.",)
     return ()
+
+
+def _closing_pace(curve: EpidemicCurve) -> float:
+    """The rate of the last tenth of cases, over that of the middle half."""
+    times = curve.times
+    if times.size < _TOO_SMALL_FOR_PACE:
+        return 0.0
+    last = max(times.size // 10, 10)
+    closing = curve.watched_until - float(times[-1 - last])
+    middle = float(times[3 * times.size // 4] - times[times.size // 4])
+    return 2 * last * middle / (times.size * closing) if closing else math.inf
+
+
+def _last_generation(curve: EpidemicCurve, dispersion: float) -> tuple[int, float]:
+    """How many cases came in it, and the chance that none of them would infect anybody."""
+    began = curve.watched_until - curve.mean_generation_time
+    recent = int(np.count_nonzero(curve.times > began))
+    R_now = curve.R * curve.escaped / curve.at_risk
+    k = min(dispersion, 1.0)  # a refusal should not hang on cases being as alike as was stated
+    return recent, (1 + R_now / k) ** (-k * recent)

@@ -19,6 +19,8 @@ from kermack.estimation.final_size import R0_limits
 from kermack.estimation.profile_likelihood import normal_quantile
 from kermack.results import Result, plain
 
+_LARGEST_EXPONENT = 700
+
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class EpidemicEstimate(Result):
@@ -82,12 +84,14 @@ class EpidemicEstimate(Result):
     @cached_property
     def mean_generation_time(self) -> Estimate:
         """The mean generation time in days."""
-        return self._on_log_scale(
-            "Mean generation time",
-            self._curve.mean_generation_time,
-            self.mean_generation_time_variance,
-            most=math.inf,
-        )
+        name, value = "Mean generation time", self._curve.mean_generation_time
+        if not self._curve.escaped:  # later contacts left no trace, and they are the long ones
+            return self._estimate(name, math.nan, math.nan, math.nan)
+        reach = normal_quantile(self.level) * self.mean_generation_time_variance.sd
+        if reach >= _LARGEST_EXPONENT * value:
+            return self._estimate(name, value, 0.0, math.inf)
+        factor = math.exp(reach / value)
+        return self._estimate(name, value, value / factor, value * factor)
 
     @cached_property
     def mean_generation_time_variance(self) -> VarianceParts:
@@ -109,24 +113,21 @@ class EpidemicEstimate(Result):
         name = f"Laplace transform at {s:g}"
         if s == 0:
             return self._estimate(name, 1.0, 1.0, 1.0)
-        return self._on_log_scale(name, self._curve.laplace(s), self.laplace_variance(s), most=1.0)
+        if not self._curve.escaped:
+            return self._estimate(name, math.nan, math.nan, math.nan)
+        value = self._curve.laplace(s)
+        if not 0 < value < 1:  # s is so large or so small that no digits are left
+            return self._estimate(name, value, 0.0, 1.0)
+        # In simulated epidemics the error is nearest to normal on the scale of sqrt(-log).
+        root = math.sqrt(-math.log(value))
+        reach = normal_quantile(self.level) * self.laplace_variance(s).sd / (2 * root * value)
+        lower, upper = (math.exp(-end * end) for end in (root + reach, max(root - reach, 0.0)))
+        return self._estimate(name, value, lower, upper)
 
     def laplace_variance(self, s: float) -> VarianceParts:
         """The estimated variance of `laplace(s)`."""
         s = checks.non_negative("s", s)
         return epidemic_variance.laplace_variance(self._curve, self._variation, s)
-
-    def _on_log_scale(
-        self, name: str, value: float, variance: VarianceParts, *, most: float
-    ) -> Estimate:
-        if not self._curve.escaped:  # later contacts left no trace, and they are the long ones
-            return self._estimate(name, math.nan, math.nan, math.nan)
-        reach = normal_quantile(self.level) * variance.sd / value if value > 0 else math.inf
-        if reach > 700:
-            return self._estimate(name, value, 0.0, most)
-        return self._estimate(
-            name, value, value * math.exp(-reach), min(value * math.exp(reach), most)
-        )
 
     def _estimate(self, name: str, value: float, lower: float, upper: float) -> Estimate:
         method = f"whole epidemic, {self.total:,} of {self.population:,}"

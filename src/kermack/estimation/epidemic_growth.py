@@ -16,7 +16,7 @@ from kermack.model.disease import Disease
 from kermack.theory.outbreak_probability import outbreak_probability
 
 # The spread of W depends only weakly on the shape of the generation time, so one shape serves.
-_TYPICAL_SHAPE = 3.0
+_TYPICAL_SHAPE = 2.0
 _TYPICAL_GENERATION_TIME = Gamma(shape=_TYPICAL_SHAPE, scale=1)
 
 

@@ -2,13 +2,17 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import special
 
 from kermack import checks
+from kermack.distributions.base import Distribution
 from kermack.errors import InputError
+from kermack.estimation.cv_posterior import CvPosterior, infectious_cv_posterior
 from kermack.estimation.estimate import Estimate
+from kermack.results import plain
 
 DEFAULT_DISPERSION = "No dispersion was given, so it is taken as 1 (moderate superspreading)."
 ALL_SUSCEPTIBLE = "Everyone was susceptible at the start; susceptible= gives another share."
@@ -25,14 +29,23 @@ _LEAST_DISPERSION, _POISSON_FROM = 1e-12, 1e12
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class FinalSizeEstimate(Estimate):
-    """An `Estimate` of R0, with the outbreak that it comes from."""
+    """An `Estimate` of R0, with the outbreak that it comes from.
+
+    `cv_posterior` is None unless a prior was given.
+    """
 
     infected: int
     population: int
     susceptible: float
     initial: int
     dispersion: float
+    cv_posterior: CvPosterior | None
     assumptions: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        inputs = ("infected", "population", "susceptible", "initial", "dispersion", "level")
+        further = (*inputs, "cv_posterior", "assumptions", "notes")
+        return super().to_dict() | {name: plain(getattr(self, name)) for name in further}
 
     def __repr__(self) -> str:
         return "\n".join([super().__repr__(), *self.notes])
@@ -45,6 +58,7 @@ def estimate_from_final_size(
     susceptible: float | None = None,
     dispersion: float | None = None,
     initial: int | None = None,
+    cv_prior: Distribution | None = None,
     level: float = 0.95,
 ) -> FinalSizeEstimate:
     """Estimate R0 from the size of one major outbreak that has ended.
@@ -56,6 +70,8 @@ def estimate_from_final_size(
         dispersion: The negative-binomial k of secondary cases, 1 unless given. It sets the width
             of the interval, and not the estimate.
         initial: How many of the infected were infected from outside. Negligible unless given.
+        cv_prior: A belief about the cv of the infectious period, to update with the fact that
+            the outbreak took off.
         level: The coverage of the interval.
     """
     infected = checks.whole("infected", infected)
@@ -72,6 +88,11 @@ def estimate_from_final_size(
     lower, upper = R0_limits(infected, seeds, escaped, population, dispersion=k, level=level)
     hazard = math.log1p((infected - seeds) / escaped) if escaped else math.inf
     value = hazard * population / infected
+    posterior = None
+    if cv_prior is not None:
+        posterior = infectious_cv_posterior(
+            infected / at_risk, prior=cv_prior, initial=max(seeds, 1), level=level
+        )
     unstated = {
         ALL_SUSCEPTIBLE: susceptible is None,
         DEFAULT_DISPERSION: dispersion is None,
@@ -97,6 +118,7 @@ def estimate_from_final_size(
         susceptible=share,
         initial=seeds,
         dispersion=k,
+        cv_posterior=posterior,
         assumptions=(UNCHECKED, *(text for text, holds in unstated.items() if holds)),
         notes=tuple(text for text, holds in doubts.items() if holds),
     )
@@ -116,10 +138,10 @@ def susceptible_people(
     share = 1.0 if susceptible is None else checks.share("susceptible", susceptible)
     people = round(share * population)
     if infected > people:
-        among = f"only {people:,} of them were susceptible" if share < 1 else "nobody else"
+        among = f"susceptible of {population:,} people" if share < 1 else "people"
         raise InputError(
-            f"There are {infected:,} infected, but population={population} people and {among}. "
-            "The population counts everyone, and nobody is infected twice."
+            f"There are {infected:,} infected, but only {people:,} {among}. "
+            "population= counts everyone, and nobody is infected twice."
         )
     return share, people
 

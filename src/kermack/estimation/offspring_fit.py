@@ -165,7 +165,7 @@ def fit_negative_binomial(
 def _share_causing(transmission: float, R: float, k: float) -> float:
     if R == 0:
         return 0.0
-    if R == math.inf:
+    if math.isinf(R):
         return transmission
 
     def at_least(count: int, size: float) -> float:

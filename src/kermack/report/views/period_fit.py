@@ -1,0 +1,70 @@
+"""A fitted period, and the families that it was chosen from."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from kermack.report.axes import BLUE, GREEN, GREY, VERMILION
+from kermack.report.document import Chart, Document, Section, Table
+from kermack.report.views.estimate import table_of, with_unit
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from kermack.estimation.period_fit import PeriodFit
+
+_COLOURS = {"gamma": BLUE, "lognormal": VERMILION, "weibull": GREEN}
+_NAMES = {"gamma": "Gamma", "lognormal": "Log-normal", "weibull": "Weibull"}
+
+
+def describe(fit: PeriodFit) -> Document:
+    summary, least = fit._summary, fit.candidates[0].aic
+    families = Table(
+        columns=["Distribution", "AIC", "Above the best"],
+        rows=[[one.text, f"{one.aic:,.1f}", f"{one.aic - least:.1f}"] for one in fit.candidates],
+    )
+    chart = Chart(
+        caption="The share of periods that have ended by each day, in the data and in each fit",
+        draw=lambda ax: draw(fit, ax),
+    )
+    return Document(
+        title="Fitted period",
+        findings=[
+            f"From {fit.observations:,} cases, the mean is {with_unit(summary['mean'], 'days')}.",
+            f"95% of periods end within {with_unit(summary['quantile_95'], 'days')}.",
+            f"The best fit, in the form that --latent takes, is {fit.text}",
+        ],
+        sections=[
+            Section(heading="Estimates", tables=[table_of(list(summary.values()), unit="Days")]),
+            Section(heading="Families", tables=[families], charts=[chart]),
+        ],
+        assumptions=fit.assumptions,
+        notes=fit.notes,
+    )
+
+
+def draw(fit: PeriodFit, ax: Axes) -> None:
+    windows = fit._search.windows
+    end = max(fit.quantile(0.995), 1.05 * float(windows.shortest.max()))
+    days = np.linspace(0, end, 600)
+    surely, possibly = (
+        100 * np.searchsorted(np.sort(periods), days, side="right") / periods.size
+        for periods in (windows.onset_end, windows.shortest)
+    )
+    label = "Data" if np.array_equal(surely, possibly) else "What the windows allow"
+    if windows.observed_until is not None:
+        label += " (long periods are missing)"
+    ax.fill_between(days, surely, possibly, color=GREY, alpha=0.35, linewidth=1.5, label=label)
+    for rank, one in enumerate(fit.candidates):
+        ax.plot(
+            days,
+            100 * one.distribution.cdf(days),
+            color=_COLOURS[one.family],
+            linestyle="--" if rank else "-",
+            linewidth=1 if rank else 2,
+            label=f"{_NAMES[one.family]} (AIC {one.aic:,.1f})",
+        )
+    ax.set(xlim=(0, end), ylim=(0, 101), xlabel="Period (days)", ylabel="Ended by then (%)")
+    ax.legend(loc="lower right")
