@@ -11,13 +11,16 @@ from numpy.polynomial.legendre import leggauss
 from kermack import checks
 from kermack.arrays import Floats
 from kermack.errors import InputError, UndefinedError, unknown_name
+from kermack.theory.epidemic_model import EpidemicModel
+from kermack.theory.stage_equations import stages_of
 from kermack.theory.trajectory import Trajectory
 
 Weights = Literal["incidence", "time"]
 
 GAUSS_POINTS, GAUSS_WEIGHTS = (leggauss(5)[0] + 1) / 2, leggauss(5)[1] / 2  # on (0, 1)
-_MOST_PANELS = 4000
+_MOST_PANELS = 100_000
 _MOST_BREAKS = 40
+_MOST_ECHOES = 40
 
 
 def checked_window(trajectory: object, window: object, weights: object) -> tuple[float, float]:
@@ -52,8 +55,12 @@ def day_window(window: object) -> tuple[float, float]:
 
 
 def panel_edges(start: float, end: float, width: float, breaks: Iterable[float]) -> Floats:
-    """Edges of panels no wider than `width`, unless they would be too many, cut at the breaks."""
-    width = max(width, (end - start) / _MOST_PANELS)
+    """Edges of panels no wider than `width`, cut at the breaks."""
+    if end - start > width * _MOST_PANELS:
+        raise UndefinedError(
+            f"Day {end:.6g} is too far to average over: for this epidemic the limit is "
+            f"{width * _MOST_PANELS:.3g} days. Use an earlier window=."
+        )
     walls = sorted({start, end, *(time for time in breaks if start < time < end)})
     runs = [np.linspace(a, b, math.ceil((b - a) / width) + 1)[1:] for a, b in pairwise(walls)]
     return np.concatenate([[start], *runs])
@@ -70,17 +77,25 @@ def window_nodes(
             "instants, so transmission has no rate to average. Give a continuous generation time, "
             "or use realised_reproduction on a simulated outbreak."
         )
-    lags = np.array([0.0, *model.course.breaks[:_MOST_BREAKS]])
-    days = np.array([0.0, *model.change_days])
-    # Incidence may change on any scale just after the start: it is infinite there, or the most
-    # active people are used up.
-    at_first = model.time_scale * 0.25 ** np.arange(1, 12)
-    breaks = [*np.add.outer(days, lags).ravel(), *np.subtract.outer(days, lags).ravel(), *at_first]
-    edges = panel_edges(*window, 2 * model.time_scale, breaks)
+    # Erlang curves are smooth. Other periods may leave ripples finer than the time scale.
+    width = model.time_scale * (0.75 if stages_of(model) is None else 1.25)
+    edges = panel_edges(*window, width, _sharp_times(model))
     widths = np.diff(edges)[:, None]
     times = (edges[:-1, None] + widths * GAUSS_POINTS).ravel()
     spans = (widths * GAUSS_WEIGHTS).ravel()
     return times, spans if weights == "time" else spans * trajectory.at(times).incidence
+
+
+def _sharp_times(model: EpidemicModel) -> Floats:
+    """Where to cut panels: a sudden start or change leaves its mark on a few generations."""
+    course = model.course
+    lags = np.array([0.0, *course.breaks[:_MOST_BREAKS], *course.waiting._landmarks[:_MOST_BREAKS]])
+    span = 3 * course.duration
+    echoes = np.linspace(0, span, min(math.ceil(3 * span / model.time_scale), _MOST_ECHOES))
+    lags = np.concatenate([lags, np.add.outer(lags[:6], lags[:6]).ravel(), echoes])
+    around = np.add.outer([0.0, *model.change_days], np.concatenate([lags, -lags])).ravel()
+    # Just after the start incidence may be infinite, or the most active people being used up.
+    return np.concatenate([around, model.time_scale * 0.25 ** np.arange(1, 12)])
 
 
 def normalised(weights: Floats, window: tuple[float, float]) -> Floats:

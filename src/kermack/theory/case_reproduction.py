@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _UNFOLLOWED_WORTH_A_NOTE = 1e-5
+_NEGLIGIBLE = 1e-18
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -130,7 +131,7 @@ def case_reproduction(
         times, shares = np.append(0.0, times), np.append(initial.sum(), shares)
         make_up = np.vstack([initial / initial.sum(), make_up])
     shares = normalised(shares, span)
-    times, make_up, shares = (array[shares > 0] for array in (times, make_up, shares))
+    times, make_up, shares = (array[shares > _NEGLIGIBLE] for array in (times, make_up, shares))
     cohorts = Cohorts(trajectory._solved, span[1])
     means, variances = _mean_and_variance(cohorts, times, make_up)
     mean, within = float(means @ shares), float(variances @ shares)

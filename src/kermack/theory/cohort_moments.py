@@ -3,39 +3,41 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
-from typing import Any
 
 import numpy as np
 
-from kermack.arrays import Floats
+from kermack.arrays import Booleans, Floats
 from kermack.distributions.base import Distribution
 from kermack.errors import UndefinedError
-from kermack.model.periods import IndependentPeriods, Periods
 from kermack.theory.averaging import GAUSS_POINTS, panel_edges
-from kermack.theory.infection_course import not_isolated, pairs_of
+from kermack.theory.dependent_isolation import DependentPeriods, not_isolated
+from kermack.theory.infinite_moments import is_infinite, relative_moment
 from kermack.theory.integration import Solved, integrate, is_over
 from kermack.theory.isolation import IsolatedCases
 from kermack.theory.points import Points, blend, points_of
 from kermack.theory.time_grid import aligned_step, interpolate
 
 _BULK = np.array([0.9, 0.999])  # quantiles at which to cut, so that the nodes resolve a sharp peak
-_FOLLOWED = 1 - 1e-10  # the share of cases that are followed to their end, where affordable
-_LONGEST_FOLLOW_UP = 40  # in lengths of a case; after it, transmission is taken as steady
 _VALUES_AT_ONCE = 400_000
-_MOST_ONSETS = 20_000
 
 Exposure = Callable[[Floats], Floats]
 
 
 class Cohorts:
-    """Those infected up to day `last`, followed beyond the end of the solution if need be."""
+    """Those infected up to day `last`, followed beyond the end of the solution if need be.
 
-    def __init__(self, solved: Solved, last: float) -> None:
+    Higher moments rest on longer cases, so the follow-up grows with the highest `order`. After
+    it, conditions are taken as steady.
+    """
+
+    def __init__(self, solved: Solved, last: float, order: int = 4) -> None:
+        self._last, self._order = last, order
         self.model, course = solved.model, solved.model.course
         periods = self.model.disease._periods
         spans = [course.waiting, *([periods.infectious] if periods else [])]
-        wanted = sum(span.quantile(_FOLLOWED) for span in spans)
-        self._horizon = last + min(wanted, _LONGEST_FOLLOW_UP * course.duration)
+        rare = np.array([10.0 ** -min(7 + order, 300)])
+        wanted = sum(float(span._quantile(rare, above=True)[0]) for span in spans)
+        self._horizon = last + min(wanted, (24 + 4 * order) * course.duration)
         self.unfollowed = 0.0  # the share of the last cohort's transmission that is extrapolated
         is_steady = (
             self.model.seasonality is None
@@ -52,83 +54,47 @@ class Cohorts:
 
     def moments(self, times: Floats, make_up: Floats, orders: Sequence[int]) -> Floats:
         """Orders by times. `make_up` is times by classes: each cohort's share in each class."""
+        if max(orders) > self._order:
+            return Cohorts(self.solved, self._last, max(orders)).moments(times, make_up, orders)
         classes, rate = self.model.classes, self.model.disease._contact_rate
-        finite = [k for k in orders if not self._is_infinite(k)]
+        finite = [k for k in orders if not is_infinite(self.model, k)]
         result = np.where(np.isin(orders, finite)[:, None], np.zeros(times.size), np.inf)
         for group in np.unique(classes.group[make_up.any(axis=0)]) if finite else ():
             timed = self._of_average_case(self._exposures[group], times, finite)
             for k, values in zip(finite, timed, strict=True):
                 spread = make_up @ (classes.infectiousness**k * (classes.group == group))
                 with np.errstate(over="ignore", invalid="ignore"):
-                    result[orders.index(k)] += values * spread * _relative_moment(rate, k)
+                    result[orders.index(k)] += values * spread * relative_moment(rate, k)
         if not np.isfinite(result[np.isin(orders, finite)]).all():
             raise UndefinedError(f"Moment {max(finite)} is finite, but exceeds 1e308.")
         return result
 
-    def _is_infinite(self, k: int) -> bool:
-        disease, isolation = self.model.disease, self.model.plan.isolation
-        if self.model.highest_reproduction == 0:
-            return False
-        if _relative_moment(disease._contact_rate, k) == math.inf or self._activity_diverges(k):
-            return True
-        periods, changes = disease._periods, self.model.plan.changes
-        if periods is None or periods.infectious.moment(k) < math.inf:
-            return False
-        if changes and changes[-1].factor == 0:
-            return False
-        if isolation is None or isolation.share < 1:
-            return True
-        orders = range(k)  # the shorter of two periods has a tail as thin as both together
-        if any(
-            periods.infectious.moment(j) * isolation.delay.moment(k - j) < math.inf for j in orders
-        ):
-            return False
-        raise UndefinedError(
-            f"Both the infectious period and the delay to isolation have such heavy tails that "
-            f"moment {k} may be infinite. It cannot be computed."
-        )
-
-    def _activity_diverges(self, k: int) -> bool:
-        activity, classes = self.model.mixing.activity, self.model.classes
-        if activity is None or k <= 2:
-            return False
-        exact = _relative_moment(activity, k)
-        held = classes.share @ (classes.infectiousness * (1 + activity.cv**2)) ** k
-        if exact < math.inf and not math.isclose(held, exact, rel_tol=1e-4):
-            raise UndefinedError(
-                f"Moment {k} rests on levels of activity too rare to compute. Ask for a lower one."
-            )
-        return exact == math.inf
-
     @cached_property
-    def _exposures(self) -> list[Any]:
+    def _exposures(self) -> list[Exposure]:
         """For each group, the integral over time of the offspring that a case there would have."""
         from scipy.interpolate import PPoly
 
-        model = self.model
+        model, end = self.model, np.array([self._horizon])
         edges = panel_edges(0.0, self._horizon, model.time_scale / 2, model.change_days)
         widths = np.diff(edges)
-        times = (edges[:-1] + GAUSS_POINTS[:, None] * widths).ravel()
+        times = np.append(edges[:-1] + GAUSS_POINTS[:, None] * widths, end)
         rates = model.offspring_rates(times, self.solved.solution.at(times).susceptible)
-        rates = rates.reshape(GAUSS_POINTS.size, widths.size, -1)
-        powers = np.arange(GAUSS_POINTS.size)[::-1, None]
-        coefficients = np.tensordot(np.linalg.inv(np.vander(GAUSS_POINTS)), rates, axes=1)
-        coefficients /= (widths**powers)[:, :, None]
-        # One more piece, a constant, serves for all later times.
-        end = np.array([self._horizon])
-        steady = np.zeros((GAUSS_POINTS.size, 1, rates.shape[-1]))
-        steady[-1] = model.offspring_rates(end, self.solved.solution.at(end).susceptible)
+        steady = rates[-1]
         if (season := model.seasonality) is not None:
-            steady *= np.i0(season.amplitude) / season._factor_at(end)
-        coefficients = np.concatenate([coefficients, steady], axis=1)
-        edges = np.append(edges, 2 * self._horizon)
-        return [PPoly(each.T, edges).antiderivative() for each in coefficients.T]
+            steady = steady * np.i0(season.amplitude) / season._factor_at(end)
+        by_panel = rates[:-1].reshape(GAUSS_POINTS.size, widths.size, -1)
+        coefficients = np.tensordot(np.linalg.inv(np.vander(GAUSS_POINTS)), by_panel, axes=1)
+        coefficients /= (widths ** np.arange(GAUSS_POINTS.size)[::-1, None])[:, :, None]
+        return [
+            partial(_continued, PPoly(each.T, edges).antiderivative(), self._horizon, slope)
+            for each, slope in zip(coefficients.T, steady, strict=True)
+        ]
 
     def _of_average_case(self, exposure: Exposure, times: Floats, orders: list[int]) -> Floats:
         periods = self.model.disease._periods
         if periods is None:
             return self._over_generation_time(exposure, times, orders)
-        if not isinstance(periods, IndependentPeriods):
+        if isinstance(periods, DependentPeriods):
             return self._over_pairs(periods, exposure, times, orders)
         lengths = _without_negligible(self._lengths(periods.infectious), max(orders))
         from_onset = partial(
@@ -141,7 +107,7 @@ class Cohorts:
         last = min(times.max() + latent.values.max(), self._horizon)
         days = self.model.change_days
         kinks = np.subtract.outer(days, [0.0, *periods.infectious._breaks[:10]]).ravel()
-        step = aligned_step(max(self.model.time_scale / 8, last / _MOST_ONSETS), kinks)
+        step = aligned_step(self.model.time_scale / 8, kinks)
         table = from_onset(step * np.arange(math.ceil(last / step) + 4)).T
         means = []
         for block in _blocks(times, latent.values.size):
@@ -160,15 +126,15 @@ class Cohorts:
         return Points(values * cases.retained * infectious.mean, weights)
 
     def _over_pairs(
-        self, periods: Periods, exposure: Exposure, times: Floats, orders: list[int]
+        self, periods: DependentPeriods, exposure: Exposure, times: Floats, orders: list[int]
     ) -> Floats:
-        latent, infectious, weights = pairs_of(periods)
+        latent, infectious, weights = periods._pairs
         ends = Points(np.array([np.inf]), np.ones(1))
         if (isolation := self.model.plan.isolation) is not None:
             delays = _without_negligible(points_of(isolation.delay, [isolation.delay.mean]), 0)
             ends = blend([(ends, 1 - isolation.share), (delays, isolation.share)])
         spells = Points(np.minimum.outer(infectious, ends.values), np.outer(weights, ends.weights))
-        kept = spells.weights > 1e-13 * spells.weights.max() if isolation else spells.weights > 0
+        kept = _matters(spells, max(orders))
         onsets = np.broadcast_to(latent[:, None], kept.shape)[kept]
         lengths = Points(spells.values[kept], spells.weights[kept])
         return _over_spells(exposure, onsets, lengths, periods.infectious.mean, times, orders)
@@ -189,6 +155,10 @@ class Cohorts:
             so_far = np.cumsum(np.diff(exposure(block[:, None] + ages)) * density, axis=1)
             means.append([so_far[:, stops > 0] ** k @ stops[stops > 0] for k in orders])
         return np.concatenate(means, axis=1)
+
+
+def _continued(integral: Exposure, end: float, slope: float, times: Floats) -> Floats:
+    return integral(np.minimum(times, end)) + slope * np.maximum(times - end, 0.0)
 
 
 def _over_spells(
@@ -220,12 +190,15 @@ def _nodes(distribution: Distribution) -> Points:
 
 
 def _without_negligible(points: Points, order: int) -> Points:
-    """In ascending order, without those that add nothing to the moments up to `order`."""
-    values, weights = blend([(points, 1.0)])
-    logs = np.log(weights) + order * np.log(np.maximum(values / (points.mean or 1.0), 1.0))
-    kept = (weights > 1e-12) | (logs > logs.max() - 26)
-    return Points(values[kept], weights[kept])
+    ascending = blend([(points, 1.0)])
+    kept = _matters(ascending, order)
+    return Points(ascending.values[kept], ascending.weights[kept])
 
 
-def _relative_moment(distribution: Distribution | None, k: int) -> float:
-    return 1.0 if distribution is None else distribution.moment(k) / distribution.mean**k
+def _matters(points: Points, order: int) -> Booleans:
+    """Whether each point adds anything to the moments up to `order`."""
+    values, weights = points
+    mean = float((values * weights).sum()) or 1.0
+    with np.errstate(divide="ignore"):
+        logs = np.log(weights) + order * np.log(np.maximum(values / mean, 1.0))
+    return np.asarray((weights > 1e-12) | (logs > logs.max() - 26))

@@ -17,8 +17,9 @@ from kermack.distributions.discrete import Discrete
 from kermack.distributions.generation_time import GenerationTime
 from kermack.model.controls import Isolation
 from kermack.model.disease import Disease
-from kermack.model.periods import IndependentPeriods, Periods
+from kermack.model.periods import IndependentPeriods
 from kermack.theory.convolution import convolve
+from kermack.theory.dependent_isolation import DependentPeriods, infectious_at_large, not_isolated
 from kermack.theory.isolation import IsolatedCases
 
 _GAUSS_POINTS = 0.5 + math.sqrt(0.15) * np.array([-1.0, 0.0, 1.0])
@@ -92,8 +93,8 @@ class InfectionCourse:
         if isinstance(periods, IndependentPeriods):
             cuts = periods.infectious._landmarks + self._delay_breaks
             return periods.latent._convolve(self._wait_density, times, cuts)
-        if periods is not None and self.isolation is not None:
-            return self._isolated_pairs_density(times)
+        if isinstance(periods, DependentPeriods) and self.isolation is not None:
+            return infectious_at_large(periods, self.isolation, times) / self.infectious_mean
         at_large = not_isolated(self.isolation, times)
         return np.where(at_large > 0, self.disease.generation_time.pdf(times), 0.0) * at_large
 
@@ -107,11 +108,17 @@ class InfectionCourse:
             )
             return InfectionCourse(source, None).kernel(step, cells)
         if periods is not None and self.isolation is not None:
-            return self._isolated_pairs_kernel(self.isolation, step, cells)
+            return _kernel_of_density(self.density, self.breaks, step, cells)
         return _kernel_of_distribution(generation_time, self.isolation, step, cells)
 
-    def still_waiting(self, step: float, cells: int) -> Floats:
-        """The mean over each cell of the chance that `waiting` has not ended."""
+    def still_waiting(self, kernel: Kernel, step: float) -> Floats:
+        """The mean over each cell of the chance that `waiting` has not ended.
+
+        Without periods it serves only to tell when an epidemic is over, and is an upper bound.
+        """
+        cells = kernel.from_instant.size - 1
+        if self.disease._periods is None:
+            return np.cumsum(kernel.from_instant[::-1])[::-1] + self.waiting.sf(step * cells)
         cell, edges, points = _pieces(self.waiting._breaks, step, cells)
         areas = self.waiting.sf(points) @ _GAUSS_WEIGHTS * np.diff(edges)
         return np.bincount(cell, areas, cells + 1) / step
@@ -125,33 +132,6 @@ class InfectionCourse:
         at_large = not_isolated(self.isolation, since_onset)
         return infectious.sf(since_onset) * at_large / infectious.mean
 
-    def _isolated_pairs_density(self, times: Floats) -> Floats:
-        def at_large(since_onset: Floats, infectious: Floats) -> Floats:
-            inside = (since_onset >= 0) & (since_onset < infectious)
-            return inside * not_isolated(self.isolation, since_onset)
-
-        return self._over_pairs(at_large, times)
-
-    def _isolated_pairs_kernel(self, isolation: Isolation, step: float, cells: int) -> Kernel:
-        # The days spent at large, by the days since onset, are smooth enough to interpolate.
-        spans = np.linspace(0, step * (cells + 1), 8 * (cells + 1) + 1)
-        at_large = spans - isolation.share * isolation.delay._shortfall(spans, 1)
-
-        def transmitted(since_onset: Floats, infectious: Floats) -> Floats:
-            return np.interp(np.clip(since_onset, 0, infectious), spans, at_large)
-
-        so_far = self._over_pairs(transmitted, spans[::4])
-        masses = np.maximum(np.diff(so_far[::2]), 0.0)
-        mean = (so_far[:-1:2] + 4 * so_far[1::2] + so_far[2::2]) / 6  # over each cell, by Simpson
-        return _kernel_of_masses(np.arange(1, cells + 2), masses, so_far[2::2] - mean, cells)
-
-    def _over_pairs(self, function: Callable[[Floats, Floats], Floats], times: Floats) -> Floats:
-        """E[function(time - latent, infectious)] per day of infectiousness."""
-        latent, infectious, weights = pairs_of(self.disease._require_periods("This"))
-        blocks = np.array_split(times, times.size * weights.size // 500_000 + 1)
-        means = [function(block[:, None] - latent, infectious) @ weights for block in blocks]
-        return np.concatenate(means) / self.infectious_mean
-
     def _kernel_after_latency(self, latent: Distribution, step: float, cells: int) -> Kernel:
         cuts = self.disease._require_periods("This").infectious._breaks + self._delay_breaks
         wait = _kernel_of_density(self._wait_density, cuts, step, cells)
@@ -164,20 +144,6 @@ class InfectionCourse:
             from_cell=convolve(wait.from_cell, onset.from_cell),
             density=density,
         )
-
-
-def pairs_of(periods: Periods) -> tuple[Floats, Floats, Floats]:
-    """Latent periods, infectious periods and weights, for periods that depend on each other."""
-    latent, infectious, weights = periods._pairs  # type: ignore[attr-defined]
-    matters = weights * np.maximum(infectious / periods.infectious.mean, 1.0) > 1e-18
-    return latent[matters], infectious[matters], weights[matters]
-
-
-def not_isolated(isolation: Isolation | None, elapsed: Floats) -> Floats:
-    """The chance that a case is still at large `elapsed` days after its delay began."""
-    if isolation is None:
-        return np.ones_like(elapsed)
-    return 1 - isolation.share + isolation.share * isolation.delay.sf(elapsed)
 
 
 def _pieces(breaks: Iterable[float], step: float, cells: int) -> tuple[Floats, Floats, Floats]:
@@ -217,9 +183,13 @@ def _kernel_of_distribution(
         return _kernel_of_masses(cell, masses, masses * (position - cell + 1), cells)
     breaks = distribution._breaks + (() if isolation is None else isolation.delay._breaks)
     cell, edges, points = _pieces(breaks, step, cells + 1)
-    tail = distribution.sf(edges)
-    masses = np.maximum(-np.diff(tail), 0.0)
-    offset = (distribution.sf(points) @ _GAUSS_WEIGHTS - tail[1:]) * np.diff(edges)
+    # Up to the median the digits are in the distribution function, and beyond it in the tail.
+    half = int(np.searchsorted(distribution.cdf(edges[1:]), 0.5))
+    early = -distribution.cdf(np.column_stack([edges[:half], points[:half], edges[1:][:half]]))
+    late = distribution.sf(np.column_stack([edges[half:-1], points[half:], edges[half + 1 :]]))
+    falling = np.vstack([early, late])
+    masses = np.maximum(falling[:, 0] - falling[:, -1], 0.0)
+    offset = (falling[:, 1:-1] @ _GAUSS_WEIGHTS - falling[:, -1]) * np.diff(edges)
     lateness = (offset + masses * edges[:-1]) / step - masses * (cell - 1)
     at_large = not_isolated(isolation, points[:, 1])
     at_once = distribution.cdf(edges[:1])

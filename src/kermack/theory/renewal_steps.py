@@ -16,6 +16,7 @@ _LONGEST_BLOCK = 160
 _OFFSPRING_A_BLOCK = 4.0
 _MOST_ITERATIONS = 5000
 _SETTLED = 1e-11
+_DEEPEST = 1e-250
 
 
 def tabulate(model: EpidemicModel, step: float, cells: int) -> tuple[Floats, bool]:
@@ -31,13 +32,14 @@ def tabulate(model: EpidemicModel, step: float, cells: int) -> tuple[Floats, boo
     declines = model.is_linear and (model.initial_reproduction < 1 or model.generations)
     floor = 1e-280 if comes_back or declines else 1e-18
     kernel = course.kernel(step, cells + 1)
-    waiting = np.zeros(cells + 2) if model.is_linear else course.still_waiting(step, cells + 1)
+    waiting = np.zeros(cells + 2) if model.is_linear else course.still_waiting(kernel, step)
     steps = _Steps(model, step, cells, kernel, waiting, floor)
     with np.errstate(over="ignore", invalid="ignore"):
         if model.generations is None:
             spreading = steps.march()
         else:
             spreading = steps.sum_generations(model.generations)
+        _check_troughs(model, step, steps.new)
         pressure = convolve(spreading, trimmed(kernel.from_instant[1:], floor)) / step
         if kernel.density is not None and not model.is_linear:
             pressure += np.outer(kernel.density[:-1], model.classes.initial)
@@ -48,6 +50,23 @@ def tabulate(model: EpidemicModel, step: float, cells: int) -> tuple[Floats, boo
             np.cumsum(steps.new, axis=0),
         ]
     return np.stack(columns, axis=1), kernel.density is not None or model.is_linear
+
+
+def _check_troughs(model: EpidemicModel, step: float, new: Floats) -> None:
+    """Cases that underflow would be lost for good, where the equation has them come back."""
+    totals = new.sum(axis=1)
+    last = int(np.flatnonzero(totals).max(initial=0))
+    if not 0 < totals[last] < _DEEPEST or totals[last:].size == 1:
+        return
+    times = step * np.arange(last, totals.size)
+    if model.initial_reproduction * model.factor_at(times).max() > 1 and (
+        model.waning or model.seasonality or max([0.0, *model.change_days]) > times[0]
+    ):
+        raise UndefinedError(
+            f"Near day {times[0]:.0f} the cases fall into a trough below {_DEEPEST:g}, from which "
+            "the integral equation cannot follow them. No real epidemic comes back from there: "
+            "use fewer days=."
+        )
 
 
 class _Steps:
@@ -125,7 +144,9 @@ class _Steps:
             else:
                 after = before * np.exp(-np.cumsum(hazard, axis=0))
                 new = np.concatenate([before[None], after[:-1]]) * -np.expm1(-hazard)
-            if not (np.abs(new - previous) > _SETTLED * new.max(axis=0) + 1e-300).any():
+            # With waning the susceptibles are a difference, and carry its rounding errors.
+            rounding = 1e-15 * hazard if model.waning else 1e-300
+            if not (np.abs(new - previous) > _SETTLED * np.abs(new) + rounding).any():
                 self.new[rows], self.susceptible[rows] = new, after
                 return
         raise UndefinedError(

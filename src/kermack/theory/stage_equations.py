@@ -109,14 +109,16 @@ class StageSolution(Solution):
         self._end_of_cases = 1 + math.prod(self._shape)
         self._hazards = model.sources @ model.contacts
         self._onward = np.ascontiguousarray(stages.rates.T)
-        self._entry, self._safety = stages.entry[:, None], -classes.exposure
+        self._entry, self._ones = stages.entry[:, None], np.ones(math.prod(self._shape))
+        self._exposures = classes.membership.T * classes.exposure
+        self._log_escape = -self._exposures
         seeded = classes.initial.sum()
         make_up = np.outer(stages.entry, classes.initial / seeded).ravel()
         rest = np.zeros(len(model.mixing.names))
         if model.waning:
             rest = np.concatenate([model.initially_susceptible, np.zeros_like(classes.share)])
         start = np.concatenate([[math.log(seeded)], make_up, rest])
-        floors = [[1.0], np.full(make_up.size, 1e-6), np.full(rest.size, 1e-3 * seeded)]
+        floors = [[1.0], np.full(make_up.size, 1e-4), np.full(rest.size, 1e-3 * seeded)]
         self._interpolant = self._integrate(start, days, tolerance, np.concatenate(floors))
 
     def _integrate(self, state: Floats, days: float, tolerance: float, floors: Floats) -> Any:
@@ -157,30 +159,31 @@ class StageSolution(Solution):
         return OdeSolution(times, pieces)
 
     def _slope(self, time: float, state: Floats) -> Floats:
-        model, classes = self._model, self._model.classes
-        cases = np.exp(state[0])
-        make_up = state[1 : self._end_of_cases].reshape(self._shape)
-        rest = state[self._end_of_cases :]
+        # It is called thousands of times on tiny arrays, where dot is far quicker than @ or sum.
+        model, classes, end = self._model, self._model.classes, self._end_of_cases
+        cases, make_up, rest = math.exp(min(state[0], 50.0)), state[1:end], state[end:]
+        by_stage = make_up.reshape(self._shape)
         if model.waning:
-            susceptible = rest[: classes.share.size]
+            susceptible = rest[: self._shape[1]]
         else:
-            susceptible = model.initially_susceptible * np.exp(self._safety * rest[classes.group])
+            susceptible = model.initially_susceptible * np.exp(rest.dot(self._log_escape))
         factor = self._factor * model.crowding(susceptible)
-        if model.seasonality is not None:
-            factor = factor * model.seasonality._factor_at(time)
-        force = self._stages.transmission.dot(make_up).dot(self._hazards) * factor
-        new = susceptible * classes.exposure * force[classes.group]
-        flow = self._onward.dot(make_up) + self._entry * new
-        growth = flow.sum() / make_up.sum()
-        slope = np.empty_like(state)
-        slope[0] = growth
-        slope[1 : self._end_of_cases] = (flow - growth * make_up).ravel()
+        if (season := model.seasonality) is not None:
+            factor *= season._factor_at(time)
+        force = self._stages.transmission.dot(by_stage).dot(self._hazards) * factor
+        new = susceptible * force.dot(self._exposures)
+        flow = (self._onward.dot(by_stage) + self._entry * new).ravel()
+        growth = flow.dot(self._ones) / make_up.dot(self._ones)
+        slope = np.empty(state.size)
+        slope[0], slope[1:end] = growth, flow - growth * make_up
         if model.waning:
-            removed = classes.share - susceptible - cases * make_up.sum(axis=0)
-            slope[self._end_of_cases : -new.size] = model.waning * removed - cases * new
+            removed = (
+                classes.share - susceptible - cases * self._ones[: len(by_stage)].dot(by_stage)
+            )
             slope[-new.size :] = cases * new
+            slope[end : -new.size] = model.waning * removed - slope[-new.size :]
         else:
-            slope[self._end_of_cases :] = cases * force
+            slope[end:] = cases * force
         return slope
 
     def at(self, times: Floats) -> State:

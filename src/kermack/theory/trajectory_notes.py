@@ -7,6 +7,7 @@ from kermack.theory.epidemic_model import EpidemicModel
 from kermack.theory.integration import Solved, is_over
 
 _FEW_INITIAL_CASES = 20
+_A_WAVE = 10  # cases within two lengths of a case
 
 
 def assumptions_of(model: EpidemicModel) -> tuple[str, ...]:
@@ -51,7 +52,8 @@ def notes_on(solved: Solved) -> tuple[str, ...]:
 def _notes_on_chance(model: EpidemicModel, times: Floats, cases_a_day: Floats) -> list[str]:
     notes = []
     initial = model.classes.initial.sum() * (model.mixing.size or 0)
-    if initial < _FEW_INITIAL_CASES - 1e-6 and model.initial_reproduction > 1:
+    grows = model.initial_reproduction * model.factor_at(times[:1])[0] > 1
+    if grows and initial < _FEW_INITIAL_CASES - 1e-6:
         notes.append(
             f"With {initial:.3g} initial case(s) a real outbreak may die out, or run earlier or "
             "later than this curve. Simulation shows that spread."
@@ -60,8 +62,9 @@ def _notes_on_chance(model: EpidemicModel, times: Floats, cases_a_day: Floats) -
     span = max(1, round(2 * model.course.duration / times[1]))
     so_far = np.cumsum(np.where(np.isinf(cases_a_day), 0.0, cases_a_day)) * times[1]
     recent = so_far[span:] - so_far[:-span]
-    still_to_come = so_far[-1] - so_far[span:]
-    trough = (recent < 1) & (still_to_come > 20) & (so_far[span:] + initial > 20)
+    ahead = np.maximum.accumulate(recent[::-1])[::-1]
+    behind = np.maximum(np.maximum.accumulate(recent), initial)
+    trough = (recent < 1) & (behind >= 1) & (ahead > _A_WAVE)
     if trough.any():
         notes.append(
             f"Near day {times[span:][trough.argmax()]:.0f} the curve falls below one case and "

@@ -1,0 +1,58 @@
+"""Who is still at large, where the latent and infectious periods depend on each other."""
+
+import numpy as np
+from numpy.polynomial.legendre import leggauss
+
+from kermack.arrays import Floats
+from kermack.model.controls import Isolation
+from kermack.model.coupled_periods import CoupledPeriods
+from kermack.model.paired_periods import PairedPeriods
+
+_VALUES_AT_ONCE = 500_000
+_POINTS, _WEIGHTS = leggauss(16)
+# Crowded towards both ends, where a quantile function is steep.
+_LEVELS = (1 + np.sin(np.pi / 2 * _POINTS)) / 2
+_LEVEL_WEIGHTS = np.pi / 4 * np.cos(np.pi / 2 * _POINTS) * _WEIGHTS
+
+DependentPeriods = PairedPeriods | CoupledPeriods
+
+
+def not_isolated(isolation: Isolation | None, elapsed: Floats) -> Floats:
+    """The chance that a case is still at large `elapsed` days after its delay began."""
+    if isolation is None:
+        return np.ones_like(elapsed)
+    return 1 - isolation.share + isolation.share * isolation.delay.sf(elapsed)
+
+
+def infectious_at_large(periods: DependentPeriods, isolation: Isolation, times: Floats) -> Floats:
+    """The chance of being infectious and not isolated, by the time since infection."""
+    is_paired = isinstance(periods, PairedPeriods)
+    each = periods._pairs[0].size if is_paired else _LEVELS.size * len(isolation.delay._breaks)
+    blocks = np.array_split(times.ravel(), times.size * each // _VALUES_AT_ONCE + 1)
+    if isinstance(periods, PairedPeriods):
+        chances = [_of_pairs(periods, isolation, block) for block in blocks]
+    else:
+        chances = [_of_quantiles(periods, isolation, block) for block in blocks]
+    return np.concatenate(chances).reshape(times.shape)
+
+
+def _of_pairs(periods: PairedPeriods, isolation: Isolation, times: Floats) -> Floats:
+    latent, infectious, weights = periods._pairs
+    since_onset = times[:, None] - latent
+    inside = (since_onset >= 0) & (since_onset < infectious)
+    return np.asarray(inside * not_isolated(isolation, since_onset) @ weights)
+
+
+def _of_quantiles(periods: CoupledPeriods, isolation: Isolation, times: Floats) -> Floats:
+    """Those infectious at a time are a range of quantiles: begun by then, and not yet ended."""
+    latent, end = periods.latent, periods._start_and_end[1]
+    delays = np.array([*sorted({0.0, *isolation.delay._breaks}), np.inf])
+    tails = np.minimum(latent.sf(times[:, None] - delays), end.sf(times)[:, None])
+    masses = np.diff(tails)
+    row, piece = np.nonzero(masses > 0)
+    above = tails[row, piece, None] + masses[row, piece, None] * _LEVELS
+    since_onset = times[row, None] - latent._quantile_from_nearer_end(1 - above, above)
+    # Rounding must not carry a node across a delay at which many are isolated at once.
+    inside = np.clip(since_onset, delays[piece, None], np.nextafter(delays[piece + 1, None], 0))
+    parts = not_isolated(isolation, inside) @ _LEVEL_WEIGHTS * masses[row, piece]
+    return np.bincount(row, parts, times.size).astype(float)
