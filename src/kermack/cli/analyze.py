@@ -1,5 +1,6 @@
 """`kermack analyze`."""
 
+import warnings
 from typing import Annotated, Any
 
 import kermack as km
@@ -60,6 +61,10 @@ def analyze(
     Rt_method: Annotated[
         str | None, option("--Rt-method", "NAME", _ANALYSIS, "cori, for EpiEstim's R(t).")
     ] = None,
+    smoothing: Annotated[
+        int | None, option("--smoothing", "DAYS", _ANALYSIS, "The days in each value of R(t).")
+    ] = None,
+    seed: options.Seed = None,
     by: Annotated[
         str | None, option("--by", "COLUMN", READING, "Analyse each region in this column.")
     ] = None,
@@ -86,6 +91,8 @@ def analyze(
         "forecast_days": forecast_days,
         "method": method,
         "Rt_method": Rt_method,
+        "smoothing": smoothing,
+        "seed": seed,
         "level": level,
     }
     settings = {name: value for name, value in stated.items() if value is not None}
@@ -93,5 +100,7 @@ def analyze(
         analysis = km.analyze(km.read_cases(file, **reading.arguments()), **settings)
         output.show(analysis, as_json=as_json, report=report)
     else:
-        regions = km.analyze_by(km.read_cases_by(file, by, **reading.arguments()), **settings)
-        output.show(regions, as_json=as_json, report=report)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)  # the table names each unreadable region
+            regions = km.read_cases_by(file, by, **reading.arguments())
+        output.show(km.analyze_by(regions, **settings), as_json=as_json, report=report)

@@ -7,7 +7,7 @@ import shlex
 _ARGUMENTS = (
     "activity|by|count|cumulative|date|date_format|decimal|disease|dispersion|forecast_days|"
     "generation_time|generations|immune|imported|infected|infectious|infectivity|initial|latent|"
-    "level|max_cases|method|population|reporting_delay|Rt_method|runs|seed|sheet|susceptible|"
+    "level|max_cases|method|population|reporting_delay|Rt_method|runs|seed|sheet|smoothing|susceptible|"
     "until|weeks|where|window|workers|zero_truncated"
 )
 _QUOTED = r"""'[^']*'|"[^"]*\""""

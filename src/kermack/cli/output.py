@@ -83,8 +83,12 @@ def save_report(result: Result, path: Path, *, drawn_seed: int | None = None) ->
     from kermack.report.page import write_page
 
     seed = [] if drawn_seed is None else ["--seed", str(drawn_seed)]
-    write_page(_document(result), path, command=shlex.join(["kermack", *sys.argv[1:], *seed]))
+    write_page(_document(result), path, command=command_line(*seed))
     remark(f"\nReport: {path}")
+
+
+def command_line(*further: str) -> str:
+    return shlex.join(["kermack", *sys.argv[1:], *further])
 
 
 @contextlib.contextmanager

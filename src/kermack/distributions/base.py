@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from kermack import checks
 from kermack.arrays import Floats
-from kermack.distributions.quadrature import ONE_PIECE, WHOLE_RANGE
+from kermack.distributions.quadrature import ONE_PIECE, WHOLE_RANGE, log_mean_exp
 from kermack.errors import InputError
 from kermack.seeds import resolve_seed, stream
 
@@ -216,7 +216,7 @@ class Distribution(ABC):
             change = float(np.expm1(exponents) @ weights)
         if abs(change) < 0.5:
             return math.log1p(change)
-        return float(np.logaddexp.reduce(exponents + np.log(weights)))
+        return log_mean_exp(exponents, weights)
 
     def _shortfall(self, t: Floats, order: int) -> Floats:
         """The distribution function integrated `order` times: E[(t - T)+ ** order] / order!."""

@@ -5,6 +5,7 @@ that is infinite or very narrow. SciPy's integrators adapt anew for every integr
 one set of nodes that it can reuse thousands of times.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +20,14 @@ class UnitRule:
     below: Floats
     above: Floats
     weights: Floats
+
+
+def log_mean_exp(exponents: Floats, weights: Floats) -> float:
+    """Without overflow. SciPy's logsumexp is the same, but takes ten times as long."""
+    top = float(exponents.max())
+    if math.isinf(top):
+        return top
+    return top + math.log(float(np.exp(exponents - top) @ weights))
 
 
 def _tanh_sinh(step: float, reach: float) -> UnitRule:

@@ -1,0 +1,142 @@
+import contextlib
+import json
+import math
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import kermack as km
+from kermack.cli.scenario import scenario_of
+from kermack.cli.scenario_file import overridden, parse_scenarios, read_scenario_file
+from tests.command_line import ROOT, kermack
+
+VERSION_1 = Path(__file__).parent / "fixtures" / "scenario_version_1.toml"
+EXAMPLE = ROOT / "examples" / "scenarios.toml"
+DISEASE = 'version = 1\n[disease]\nR0 = 2\ninfectious = "exponential:mean=3"\n'
+
+
+def test_a_version_1_file_opens_whole():
+    shared, named = read_scenario_file(VERSION_1)
+    made = {name: scenario_of(overridden(shared, own)) for name, own in named.items()}
+    period = km.Exponential(mean=3)
+    ages = km.Groups(
+        sizes=[200, 800], contacts=[[8, 4], [1, 5]], names=["young", "old"], susceptibility=[1, 0.5]
+    )
+    assert made["groups"].disease == km.Disease(R0=2, latent=km.Fixed(value=1), infectious=period)
+    assert made["groups"].arguments == {
+        "population": km.vaccinate(ages, coverage=[0, 0.5], efficacy=0.8, kind="all-or-nothing"),
+        "initial": {"young": 5},
+        "controls": [km.TransmissionChange(day=10, factor=0.5), km.Isolation(share=0.5, delay=2)],
+    }
+    assert made["activity"].limits == {"until": 30, "max_cases": 500, "generations": 4}
+    assert made["activity"].disease.dispersion == math.inf
+    assert made["activity"].arguments["population"].activity == km.Gamma(mean=1, cv=1)
+    assert made["city"].disease.infectivity == km.Pareto(minimum=1, shape=3)
+    assert made["city"].arguments["population"] == km.City(agents=500, places=50, links=3)
+    assert set(made["network"].arguments["population"].place_names) == {"home", "work", "shop"}
+
+
+def test_named_scenarios_are_compared_in_one_report(tmp_path):
+    page = tmp_path / "compare.html"
+    ran = kermack("predict --scenario", EXAMPLE, "--report", page)
+    for name in ("No measures", "Vaccination", "Isolation", "Lockdown"):
+        assert name in ran.text
+        assert name in page.read_text()
+    assert "79.7%" in ran.out
+
+
+def test_simulated_scenarios_share_one_table_whose_names_stay_text(tmp_path):
+    path, table = tmp_path / "s.toml", tmp_path / "runs.csv"
+    path.write_text(DISEASE + '[scenarios."=1+1"]\n[scenarios."[bold]"]\ndisease.R0 = 0\n')
+    ran = kermack("simulate --population 50 --runs 3 --curves --scenario", path, "--output", table)
+    assert "[bold]" in ran.out
+    runs = pd.read_csv(table)
+    assert runs.scenario.tolist() == ["'=1+1"] * 3 + ["[bold]"] * 3
+    assert runs.total[3:].tolist() == [1, 1, 1]
+    assert runs.filter(like="day_").sum(axis=1).tolist() == runs.total.tolist()
+
+
+def test_options_override_the_file_and_files_are_found_beside_it(tmp_path):
+    (tmp_path / "m.csv").write_text("group,population,a,b\na,2000,8,4\nb,8000,1,5\n")
+    path = tmp_path / "s.toml"
+    path.write_text(DISEASE.replace("R0 = 2", "R0 = 9") + '[population]\ncontacts = "m.csv"\n')
+    result = kermack("predict --R0 2 --json --scenario", path).json
+    assert result["final_size"] == pytest.approx(0.6182, abs=5e-5)
+    assert "is an input" in kermack("predict --scenario", path, "--report", tmp_path / "m.csv").err
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (DISEASE + 'latnet = "fixed:value=1"', "Did you mean 'latent'"),
+        (DISEASE + "[vacination]", "Did you mean 'vaccination'"),
+        (DISEASE + "initial = 3", "above the first [table]"),
+        (DISEASE + "[scenarios.a]\nR0 = 3", "belongs in the table [disease]"),
+        (DISEASE + "[scenarios.a]\nvaccination = {coverage = 2, efficacy = 1}", "scenario 'a'"),
+        (DISEASE + "[isolation]\nshare = 0.5", "lacks delay"),
+        (DISEASE.replace("version = 1", ""), "version is missing"),
+        (DISEASE.replace("version = 1", "version = 2"), "upgrade kermack"),
+        ("R0: 2", "not valid TOML"),
+    ],
+)
+def test_mistakes_in_a_file_are_named(tmp_path, text, message):
+    path = tmp_path / "s.toml"
+    path.write_text(text)
+    ran = kermack("predict --scenario", path)
+    assert (ran.code, ran.out) == (2, "")
+    assert message in ran.err
+
+
+def test_the_file_is_never_overwritten(tmp_path):
+    path = shutil.copy(EXAMPLE, tmp_path)
+    assert kermack("simulate --scenario", path, "--output", path).code == 2
+    assert Path(path).read_text() == EXAMPLE.read_text()
+
+
+atoms = st.sampled_from(
+    ["0", "-1", "2", "0.5", "1e400", "nan", "true", "2020-01-01", '""', '"a"', '"fixed:value=1"']
+)
+values = st.recursive(
+    atoms,
+    lambda inner: (
+        st.lists(inner, max_size=3).map(lambda items: f"[{', '.join(items)}]")
+        | st.tuples(st.sampled_from(["day", "young", "R0"]), inner).map(
+            lambda pair: f"{{{pair[0]} = {pair[1]}}}"
+        )
+    ),
+    max_leaves=5,
+)
+SHARED, NAMED = read_scenario_file(VERSION_1)
+
+
+@st.composite
+def damaged_files(draw):
+    """One of the fixture's scenarios, with one table or value replaced."""
+    settings = overridden(SHARED, NAMED[draw(st.sampled_from(sorted(NAMED)))])
+    leaves = {
+        f"{table}.{key}" if isinstance(content, dict) else table: value
+        for table, content in settings.items()
+        for key, value in (content.items() if isinstance(content, dict) else [(None, content)])
+    }
+    spelt = {
+        key: json.dumps(value, separators=(",", "=")).replace("Infinity", "inf")
+        for key, value in leaves.items()
+    }
+    target = draw(st.sampled_from([*spelt, *settings, "scenarios"]))
+    kept = {key: text for key, text in spelt.items() if not key.startswith(f"{target}.")}
+    return "version = 1\n" + "\n".join(
+        f"{k} = {v}" for k, v in (kept | {target: draw(values)}).items()
+    )
+
+
+@settings(max_examples=600)
+@given(damaged_files() | st.text())
+def test_any_file_gives_scenarios_or_an_input_error(text):
+    with contextlib.suppress(km.InputError):
+        shared, named = parse_scenarios(text, folder=VERSION_1.parent)
+        for own in named.values() or [{}]:
+            assert isinstance(scenario_of(overridden(shared, own)).disease, km.Disease)
