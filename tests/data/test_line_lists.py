@@ -64,6 +64,13 @@ def test_doubtful_rows_are_noted():
     assert noted(cases, "'Not a case'", "where=")
 
 
+def test_a_flag_is_not_taken_for_the_count():
+    text = line_list(header="id,date,confirmed", row="{number},{day},1").replace("16,1", "16,0")
+    with pytest.raises(km.InputError, match="count='rows'"):
+        read(text)
+    assert counts(read(text, count="rows", where={"confirmed": 1})) == [3, 0, 0, 2]
+
+
 def test_rows_can_be_counted_on_request():
     assert read("date,n / 2024-03-14,7 / 2024-03-15,9", count="rows").total == 2
 
@@ -93,7 +100,7 @@ def test_the_parser_for_long_files_agrees_with_the_plain_one(monkeypatch, text, 
     monkeypatch.setattr(read_table, "_LONG_BYTES", 0)
     long = km.read_cases(io.StringIO(text), where=where)
     assert (long.first_date, counts(long)) == (plain.first_date, counts(plain))
-    assert [note.partition(" ('")[0] for note in plain.notes] == list(long.notes)
+    assert [note.replace(" ('Source: a')", "") for note in plain.notes] == list(long.notes)
 
 
 @pytest.mark.parametrize(
@@ -103,6 +110,13 @@ def test_a_broken_row_late_in_a_long_file(monkeypatch, cell, message):
     monkeypatch.setattr(read_table, "_LONG_BYTES", 0)
     with pytest.raises(km.InputError, match=message):
         km.read_cases(io.StringIO(_long_text("%Y-%m-%d").replace("P1300", cell)))
+
+
+def test_numbers_in_a_long_file_stay_as_written(monkeypatch):
+    monkeypatch.setattr(read_table, "_LONG_BYTES", 0)
+    cells = ["998", "1.000", "1.020"] * 400
+    text = "day;cases\n" + "".join(f"{day};{cell}\n" for day, cell in enumerate(cells))
+    assert counts(km.read_cases(io.StringIO(text))) == [998, 1000, 1020] * 400
 
 
 def test_a_long_frame_of_timestamps_keeps_local_dates():

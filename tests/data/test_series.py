@@ -192,3 +192,23 @@ def test_one_bad_group_neither_stops_the_rest_nor_vanishes():
         "(blank)": [7, 0],
     }
     assert "Row 5" in found.unreadable["B"]
+
+
+@pytest.mark.parametrize("ends", [(3, 10, 12), (4, 11, 13)], ids=["last day", "next day"])
+def test_periods_with_a_start_and_an_end(ends):
+    rows = [f"2024-03-{start},2024-03-{end},5" for start, end in zip((1, 4, 11), ends, strict=True)]
+    assert list(read(" / ".join(["start,end,cases", *rows])).days) == [3, 7, 2]
+
+
+def test_groups_known_only_by_a_code():
+    text = long_table({9: [1, 2, 0], 19: [3, 1, 4], 0: [4, 3, 4]}, "date,cl,cases")
+    assert counts(read(text)) == [4, 3, 4]
+
+
+def test_a_running_total_read_twice_a_day():
+    assert counts(read("day,cumulative / 1.2,3 / 1.7,5 / 2.2,6 / 2.7,9")) == [None, 4]
+
+
+def test_a_total_is_not_added_to_its_columns():
+    with pytest.raises(km.InputError, match="double"):
+        read("day,a,b,all / 1,10,5,15 / 2,3,4,7", count=["a", "b", "all"])

@@ -15,13 +15,12 @@ import pandas as pd
 
 from kermack import checks
 from kermack.arrays import Floats, Integers, read_only
+from kermack.data.date_text import EPOCH
 from kermack.data.limits import MAX_COUNT, check_span
 from kermack.data.phrases import day_label
 from kermack.data.running_totals import looks_cumulative
 from kermack.errors import InputError
 from kermack.results import Result, plain
-
-_EPOCH = datetime.date(1970, 1, 1)
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -243,6 +242,8 @@ def _counts(name: str, values: Any, *, size: int | None = None) -> Floats:
 
 def _day(name: str, value: Any) -> tuple[int, bool]:
     """`value` as a day, and whether that is on the calendar."""
+    if type(value) is datetime.date:
+        return value.toordinal() - EPOCH, True
     day = value
     with contextlib.suppress(ValueError, OverflowError):
         if isinstance(day, str):
@@ -251,7 +252,7 @@ def _day(name: str, value: Any) -> tuple[int, bool]:
         if isinstance(day, np.datetime64):
             day = day.astype("datetime64[D]").item()
         if isinstance(day, datetime.date) and day is not pd.NaT:
-            return day.toordinal() - _EPOCH.toordinal(), True
+            return day.toordinal() - EPOCH, True
         number = isinstance(day, Real) and not isinstance(day, bool)
         if number and float(day).is_integer() and abs(day) < 1e7:
             return int(day), False
@@ -264,6 +265,8 @@ def _day(name: str, value: Any) -> tuple[int, bool]:
 def _ascending_days(dates: Any, size: int) -> tuple[Integers, bool]:
     if isinstance(dates, str) or not isinstance(dates, Iterable):
         raise InputError(f"dates must be a list, got {dates!r}. For a first date, pass start=.")
+    if isinstance(dates, np.ndarray) and dates.dtype == "datetime64[D]" and dates.ndim == 1:
+        dates = dates.tolist()
     days = [_day("Each of dates", date) for date in dates]
     if len(days) != size:
         raise InputError(f"dates has {len(days)} entries for {size} counts. Give one for each.")
@@ -287,9 +290,8 @@ def _lengths(starts: Integers, days: Any) -> Integers:
     given = [days] * starts.size if np.ndim(days) == 0 else list(days)
     if len(given) != starts.size:
         raise InputError(f"days has {len(given)} entries for {starts.size} dates. Give one each.")
-    whole = [checks.whole("Each of days", length) for length in given]
-    check_span(max(whole))
-    lengths = np.array(whole)
+    check_span(max(checks.whole("Each of days", length) for length in set(given)))
+    lengths = np.array(given, dtype=np.int64)
     overlap = np.flatnonzero(lengths[:-1] > room)
     if overlap.size:
         at = overlap[0]

@@ -51,14 +51,23 @@ def imported_column(table: Table, counts: list[Column], imported: Any) -> Column
 
 
 def label_columns(table: Table, taken: list[Column]) -> list[Column]:
-    """The columns that can tell apart rows of one date: places, ages and the like."""
+    """The columns that can tell apart rows of one date. `taken` begins with the dates."""
     return [
         column
         for column in table.columns
         if column not in taken
         and not is_about_time(column)
-        and (column.kind is Kind.TEXT or _is_attribute(column))
+        and (column.kind is Kind.TEXT or _is_attribute(column) or _is_code(column, taken[0]))
     ]
+
+
+def _is_code(column: Column, time: Column) -> bool:
+    """Whether a few numbers each recur on most dates, as the codes of places or ages do."""
+    if column.kind is not Kind.NUMBER or _rank(column) is not None or _one_row_a_date(time):
+        return False
+    rows = np.bincount(column.codes)
+    rows = rows[rows > 0]
+    return rows.size > 1 and rows.min() >= max(2, 0.8 * len(time.for_dates.present))
 
 
 def _is_imported(column: Column) -> bool:
@@ -102,6 +111,8 @@ def _rank(column: Column) -> int | None:
         return None
     if _is_total(name):
         return 3
+    if "weekly" in says.words(name):  # beside daily counts, it is their moving sum
+        return 2
     if says.NEW.is_in(name) and (of_cases or says.NEW.is_all_of(name)):
         return 0
     return 1 if of_cases else 2
@@ -143,10 +154,13 @@ def _found(table: Table, time: Column) -> tuple[list[Column], list[str]]:
     filled = {column: rank for column, rank in ranks.items() if column.kind is not Kind.MISSING}
     ranks = filled or ranks
     best = [column for column in ranks if ranks[column] == min(ranks.values())] or unnamed
-    if len(best) != 1 or (not ranks and _beside_compartments(best[0], measures)):
+    if len(best) != 1 or _beside_compartments(best[0], measures):
         raise _no_clear_choice(table, measures or numeric)
     if best[0].present == ["1"] and not _one_row_a_date(time):
         return [], []
+    is_flag = set(best[0].present) <= {"", "0", "1"} and not _one_row_a_date(time)
+    if is_flag and _is_line_list(table, time, measures, numbered=bool(numbering)):
+        raise _no_clear_choice(table, best)
     passed_over = [c.name for c in (ranks or unnamed) if c is not best[0]]
     if not passed_over and ranks:
         return best, []
@@ -156,7 +170,8 @@ def _found(table: Table, time: Column) -> tuple[list[Column], list[str]]:
 
 def _beside_compartments(column: Column, measures: list[Column]) -> bool:
     """Beside `susceptible`, a column such as `I` is those infectious now."""
-    return any("susceptible" in says.words(other.name) for other in measures if other != column)
+    modelled = any("susceptible" in says.words(other.name) for other in measures)
+    return modelled and not (says.NEW.is_in(column.name) or "cases" in says.words(column.name))
 
 
 def _one_row_a_date(time: Column) -> bool:

@@ -58,6 +58,7 @@ def _column(name: str, cells: Any) -> Column:
     sample = [cell_text(cell) for cell in cells.iloc[np.flatnonzero(present)[:SAMPLE_SIZE]]]
     if cells.dtype.kind == "M":
         outline = Column(name, lambda: _encoded(cells.dt.tz_localize(None).dt.normalize()))
+        sample = list(outline.sample)
     elif cells.dtype.kind in "iuf":
         outline = Column(name, lambda: (["", "0"], present.astype(np.int8)))
     else:

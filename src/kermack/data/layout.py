@@ -74,6 +74,7 @@ def trimmed(table: Table, width: int = _COLUMNS_JUDGED) -> Table:
     typed = [column for column in judged if column.kind in (Kind.DATE, Kind.NUMBER)]
     if not typed:
         return table
+    _check_one_table(table, typed)
     skipped = np.zeros(len(table), dtype=bool)
     notes = []
     for what, found in (
@@ -104,6 +105,19 @@ def _repeated_headers(typed: list[Column]) -> Booleans:
     name = typed[0].name
     is_word = kind_of(name) is not typed[0].kind
     return typed[0].outline.test(lambda text: is_word and text.lstrip("\ufeff") == name)
+
+
+def _check_one_table(table: Table, typed: list[Column]) -> None:
+    for at in np.flatnonzero(_repeated_headers(typed))[:100]:
+        for column in typed[1:]:
+            if kind_of(column.outline[at]) is Kind.TEXT and not column.name.startswith(
+                column.outline[at]
+            ):
+                raise InputError(
+                    f"A second table begins in row {table.rows[at]} of {table.name}, with "
+                    f"{excerpt(column[at])} in place of {excerpt(column.name)}. Keep one table "
+                    "in a file or sheet."
+                )
 
 
 def _totals(typed: list[Column]) -> Booleans:

@@ -21,6 +21,19 @@ _DATE_BYTES = 24  # enough of a timestamp to hold its date, its hour and a colon
 _ENDS_WITH_TIME = re.compile(r"[ -9A-z]{6,20}[T ]\d?\d:\d\d[\d:.,+\-]* ?[A-Za-z]{0,4}")
 
 
+class _Joined(io.RawIOBase):
+    """Two runs of bytes as one stream, without a copy of both."""
+
+    def __init__(self, first: bytes, second: bytes) -> None:
+        self._first, self._second = io.BytesIO(first), io.BytesIO(second)
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        return self._first.readinto(buffer) or self._second.readinto(buffer)
+
+
 def read_long_text(data: bytes, head: Sequence[Row], separator: str, name: str) -> Table:
     """The table in `data`, whose first rows are `head`."""
     header = find_header(head[:HEAD_ROWS])
@@ -60,7 +73,9 @@ def read_long_text(data: bytes, head: Sequence[Row], separator: str, name: str) 
             return _stripped(texts), codes
 
         outline = _outline(np.asarray(frame[at].to_numpy(), dtype=types[at]))
-        sample = samples[at][:SAMPLE_SIZE]
+        sample = (
+            samples[at][:SAMPLE_SIZE] if types[at] == "S1" else Column("", lambda: outline).sample
+        )
         return Column("", load, sample=sample, outline=Column("", lambda: outline))
 
     rows = np.arange(header.start + 1, header.start + 1 + len(frame), dtype=np.int32)
@@ -79,10 +94,13 @@ def _cheapest_type(sample: list[str]) -> str:
 def _parse(
     data: bytes, separator: str, skip: int, types: list[str], *, only: int | None = None
 ) -> Any:
+    # pandas 3.1 turns categories into numbers where all can be, which would make 1.000 of 1000.
+    # A last row of words keeps them text.
+    last_row = "\n" * (not data.endswith((b"\n", b"\r"))) + separator.join(["end"] * len(types))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", pd.errors.ParserWarning)
         return pd.read_csv(
-            io.BytesIO(data),
+            io.BufferedReader(_Joined(data, last_row.encode())),
             sep=separator,
             header=None,
             names=list(range(len(types))),
@@ -93,7 +111,7 @@ def _parse(
             na_filter=False,
             skip_blank_lines=False,
             skipinitialspace=True,
-        )
+        ).iloc[:-1]
 
 
 def _stripped(texts: Any) -> list[str]:

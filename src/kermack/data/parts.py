@@ -95,7 +95,13 @@ def without_repeats(
         return np.flatnonzero(keep), []
     repeated = sizes[cells] > 1
     dates = reports.named(reports.at[repeated])
-    copies = pd.DataFrame({"cell": cells, "value": reports.values}).duplicated().to_numpy()
+    # Equal new cases under different ids or remarks are different people.
+    alike = [
+        cells,
+        reports.values,
+        *(label.groups[1] for label in reports.labels if not cumulative),
+    ]
+    copies = pd.DataFrame(dict(enumerate(alike))).duplicated().to_numpy()
     only_copies = np.count_nonzero(~copies) == sizes.size
     # Small counts are often equal by chance, so copies must be the exception or be everywhere.
     varied = np.unique(reports.values).size > 2
@@ -108,6 +114,10 @@ def without_repeats(
             "added up. If they are versions of one count, keep one version with where=."
         ]
     if not _are_rare(sizes):
+        order = np.lexsort((np.nan_to_num(reports.values), reports.at, parts))
+        if np.mean(np.diff(reports.values[order]) < 0) < 0.1:  # one total, read several times a day
+            note = f"There are several running totals for {dates}. The highest of each was kept."
+            return np.sort(order[np.append(np.diff(cells[order]) != 0, True)]), [note]
         raise InputError(
             f"There are several different running totals for {dates}, with no column to tell them "
             "apart. Keep one series with where=; or if these are new cases, pass cumulative=False."
@@ -211,7 +221,7 @@ def describe_parts(reports: Reports, parts: Integers, telling: list[Column]) -> 
         f"Column {excerpt(label.name)} says {excerpt(label[0])}, which looks like {what} and not "
         "new cases. Estimates from it may mislead."
         for label in reports.labels
-        if len(label.groups[0]) == 1 and len(says.words(label[0])) <= 3
+        if len(label.groups[0]) == 1 and "disease" not in says.words(label[0])
         if not says.PLACE.is_in(label.name) and (what := says.other_quantity(label[0]))
     ]
     if not telling:

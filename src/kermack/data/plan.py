@@ -9,7 +9,7 @@ from kermack.data.dates import DateFormat, find_format, week_system
 from kermack.data.numbers import decimal_mark
 from kermack.data.phrases import excerpt, quoted
 from kermack.data.table import Table
-from kermack.data.time_column import with_time_column
+from kermack.data.time_column import period_end, with_time_column
 from kermack.data.vocabulary import DEATHS
 from kermack.data.wide import dates_down_the_rows
 from kermack.errors import InputError
@@ -24,6 +24,7 @@ class Plan:
     counts: list[str]  # none for a line list
     imported: str | None
     labels: list[str]
+    period_end: str | None
     decimals: dict[str, str]
     cumulative: bool | None
     weeks: str | None
@@ -84,7 +85,10 @@ def make_plan(
         written=written,
         counts=names,
         imported=imports.name if imports else None,
-        labels=[column.name for column in label_columns(table, [time, *numeric])],
+        labels=[
+            column.name for column in (label_columns(table, [time, *numeric]) if counts else ())
+        ],
+        period_end=end.name if (end := period_end(table, time)) else None,
         decimals=decimals,
         cumulative=None if cumulative is None else bool(cumulative),
         weeks=weeks,

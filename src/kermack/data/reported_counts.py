@@ -34,6 +34,12 @@ def reports_in(table: Table, days: Integers, plan: Plan) -> tuple[Reports, list[
     read = [_counts_in(table, name, plan) for name in plan.counts]
     values = np.sum([counts for counts, _ in read], axis=0)
     notes = [note for _, said in read for note in said]
+    for name, (counts, _) in zip(plan.counts, read, strict=True):
+        if len(read) > 2 and np.nansum(values) > 20 and np.all(2 * counts == values):
+            raise InputError(
+                f"Column {excerpt(name)} is the sum of the others in count=, so adding it would "
+                "double the cases. Pass it alone, or the others without it."
+            )
     if lost := sum(np.nansum(counts[np.isnan(values)]) for counts, _ in read):
         notes.append(
             "Where one of the columns added is blank the sum is missing, so the total lacks "
@@ -69,7 +75,7 @@ def count_reports(
     values, more = added_up(reports, parts[single], cumulative=cumulative)
     notes += said + more + _on_flags(table, reports)
 
-    periods = _stated_periods(table, reports) or periods_of(
+    periods = _stated_periods(table, reports, plan) or periods_of(
         reports.days, plan.written.unit, on_calendar=reports.on_calendar, name=plan.time
     )
     imports = None
@@ -141,9 +147,8 @@ def _is_cumulative(
         )
     if True in named:
         return True, [f"{subject} are named as cumulative, {as_totals}"]
-    if plan.counts == ["cases"] and (
-        _stated_periods(table, reports) or _stated_opening(table, plan)
-    ):
+    is_tidy = plan.counts == ["cases"] and not plan.period_end  # as `Cases.to_frame` writes
+    if is_tidy and (_stated_periods(table, reports, plan) or _stated_opening(table, plan)):
         return False, []
     values = largest_part(reports)
     named_total = all(says.TOTAL.is_in(name) for name in plan.counts)
@@ -156,24 +161,34 @@ def _is_cumulative(
             return True, [f"{subject} {often} fall in {size}, {as_totals}"]
         if others_cumulate():
             return True, [f"{subject} seldom fall in the file's largest series, {as_totals}"]
-    if running_totals.could_be_cumulative(values) or (named_total and False not in named):
-        return False, [
-            f"{subject} were read as new cases. If they are running totals, pass cumulative=True."
-        ]
+    as_new = "were read as new cases. If they are running totals, pass cumulative=True."
+    if running_totals.could_be_cumulative(values):
+        return False, [f"{subject} seldom or never fall, but {as_new}"]
+    if named_total and False not in named:
+        return False, [f"{subject} often fall, so they {as_new}"]
     return False, []
 
 
-def _stated_periods(table: Table, reports: Reports) -> Periods | None:
-    """The periods that a column `days` gives, as in what `Cases.to_frame` writes."""
+def _stated_periods(table: Table, reports: Reports, plan: Plan) -> Periods | None:
+    """The periods that the table gives, by their last days or (as `to_frame` does) in `days`."""
     column = table.find("days")
-    if column is None or reports.at.size != reports.days.size or len(table) != reports.at.size:
+    if plan.period_end:
+        lengths = plan.written.read(table, table[plan.period_end].for_dates) + 1
+        lengths = lengths - reports.days[reports.at]
+    elif column and column.test(lambda text: text.isascii() and text.isdigit()).all():
+        lengths = read_numbers(table, column, ".")
+    else:
         return None
-    if not column.test(lambda text: text.isdecimal() and 0 < len(text.lstrip("0")) < 6).all():
+    if not np.all((lengths >= 1) & (lengths <= limits.MAX_DAYS)):
         return None
-    lengths = read_numbers(table, column, ".")[np.argsort(reports.at)].astype(np.int64)
-    if np.any(lengths[:-1] > np.diff(reports.days)):
+    by_date = np.ones(reports.days.size, dtype=np.int64)
+    by_date[reports.at] = lengths
+    gaps = np.diff(reports.days)
+    if plan.period_end and gaps.size and np.all(by_date[:-1] == gaps + 1):
+        by_date -= 1  # each period ends as the next begins
+    if np.any(by_date[:-1] > gaps):
         return None
-    return Periods(starts=reports.days, ends=reports.days + lengths)
+    return Periods(starts=reports.days, ends=reports.days + by_date)
 
 
 def _stated_opening(table: Table, plan: Plan) -> int:

@@ -77,9 +77,10 @@ class Column:
         """Some of the cells that are not blank, from all along the column."""
         if self._sample is not None:
             return self._sample
-        filled = np.flatnonzero(self.test(bool))
-        spread = filled[:: max(1, filled.size // SAMPLE_SIZE)]
-        return [self.texts[code] for code in self.codes[spread]]
+        codes = self.codes[:: max(1, self.codes.size // 10_000)]
+        filled = np.array([bool(text) for text in self.texts], dtype=bool)
+        codes = codes[filled[codes]] if filled[codes].any() else self.codes[filled[self.codes]]
+        return [self.texts[code] for code in codes[:: max(1, codes.size // SAMPLE_SIZE)]]
 
     @cached_property
     def kind(self) -> Kind:

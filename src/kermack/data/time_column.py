@@ -42,6 +42,12 @@ def with_time_column(table: Table, date: Any) -> tuple[Table, Column]:
     return dataclasses.replace(table, columns=[*table.columns, column]), column
 
 
+def period_end(table: Table, time: Column) -> Column | None:
+    """The column of last days that goes with a column of first days."""
+    ends = [c for c in table.columns if c.kind is Kind.DATE and says.END.is_in(c.name)]
+    return ends[0] if says.START.is_in(time.name) and len(ends) == 1 and ends != [time] else None
+
+
 def is_about_time(column: Column) -> bool:
     """Whether a column is a date or a part of one, such as `year` or `day_of_week`."""
     if column.kind is Kind.DATE:
@@ -74,7 +80,7 @@ def _found(table: Table) -> list[Column]:
     serials = [c for c in table.columns if _has_date_numbers(c) and not says.BIRTH.is_in(c.name)]
     dated = [c for c in about_time if c.kind is Kind.DATE or has_compact_dates(c)]
     dated += [column for column in serials if column not in dated]
-    varying = [column for column in dated if len(set(column.sample)) > 1]
+    varying = [column for column in dated if _varies(column)]
 
     def named(meaning: says.Meaning) -> list[Column]:
         return [
@@ -97,9 +103,13 @@ def _found(table: Table) -> list[Column]:
     if days:
         return [_best(table, [c for c in days if _only_says_time(c.name)] or days)]
     if rest := [column for column in about_time if says.DATE.is_in(column.name)] + week + dated:
-        return [next((c for c in rest if len(set(c.sample)) > 1), rest[0])]
+        return [next((c for c in rest if _varies(c)), rest[0])]
     _check_rows_can_be_days(table, about_time)
     return []
+
+
+def _varies(column: Column) -> bool:
+    return sum(map(bool, column.for_dates.present)) > 1
 
 
 def _has_date_numbers(column: Column) -> bool:
