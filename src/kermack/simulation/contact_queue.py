@@ -32,7 +32,7 @@ _CALENDAR = np.dtype(
 _CHUNK_BITS = 5
 _CHUNK = 1 << _CHUNK_BITS
 _CROWDED = 48  # more in one bin than an insertion sort should be given
-_GROWTH = 64
+_FIRST_ROOM, _GROWTH = 2_048, 64
 _HORIZON = 16  # in units of the disease's time scale
 
 IN_CURRENT, IN_HEAP, EMPTY, NEEDS_ROOM = range(4)
@@ -50,18 +50,18 @@ class Queue(NamedTuple):
 
 def new_queue(time_scale: float, most_cases: int) -> Queue:
     # Narrow buckets keep sorting within the cache, but a small run would spend its time on empties.
-    per_scale = 2 ** int(np.clip(most_cases.bit_length() // 2 - 4, 1, 8))
+    per_scale = 2 ** min(max(most_cases.bit_length() // 2 - 4, 2), 8)
     calendar = np.zeros(1, _CALENDAR)
     calendar["per_day"], calendar["free"] = per_scale / time_scale, -1
-    chunks = 8 * per_scale
+    chunks = 8 * per_scale + 512
     return Queue(
         calendar=calendar,
         tails=np.zeros(_HORIZON * per_scale, np.int64),
         links=np.empty(chunks, np.int64),
         pool=np.empty(chunks * _CHUNK, CONTACT),
-        current=np.empty(256, CONTACT),
-        bins=np.empty(2 * 256 + 1, np.uint32),
-        heap=np.empty(1024, CONTACT),
+        current=np.empty(_FIRST_ROOM, CONTACT),
+        bins=np.empty(2 * _FIRST_ROOM + 1, np.uint32),
+        heap=np.empty(2 * _FIRST_ROOM, CONTACT),
     )
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from kermack.simulation import generation_loop as loop
-from kermack.simulation.block import STOPS, Block, runs_per_block, summed_shape
+from kermack.simulation.block import STOPS, Block, summed_shape
 from kermack.simulation.case_draws import draw_weights
 from kermack.simulation.interruption import check_interrupt
 from kermack.simulation.setting import Setting
@@ -14,7 +14,7 @@ _FIRST_DRAWS, _MOST_DRAWS = 1_024, 65_536
 
 def run_block(setting: Setting, strata: Strata, rng: np.random.Generator, runs: int) -> Block:
     """The first `runs` of the block that `rng` belongs to."""
-    initial = initial_cases(setting, strata, rng, runs_per_block(setting, timed=False))[:runs]
+    initial = initial_cases(setting, strata, rng, runs)
     susceptible, active = strata.sizes - initial, strata.by_group(initial)
     state, infectivity = np.zeros(3, np.int64), np.zeros(active.shape[1])
     shape, weights = float(summed_shape(setting) or 0), np.empty(0)

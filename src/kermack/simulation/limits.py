@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from kermack.arrays import Floats
 from kermack.errors import InputError
 from kermack.seeds import stream
 from kermack.simulation.block import summed_shape
@@ -14,12 +15,13 @@ from kermack.simulation.setting import Setting
 from kermack.simulation.strata import Strata
 
 MOST_ROWS = 2**31 - 1  # infectors are 32-bit indices
-MOST_STRATA = 2**16
 MOST_CONTACTS_OF_A_CASE = 1e8
 MOST_DAYS = 1_000_000
 
 _MOST_DRAWS = 1e11  # about an hour's work, for one run
-_MOST_GENERATIONS = 400
+_MOST_GENERATIONS = 400  # to look ahead
+_MOST_STRATA = 2**16  # a pending contact keeps its stratum in two bytes
+_ROSTER_BYTES = 24  # a case, with unequal activity
 _QUEUE_SLACK = 1.5  # a growing queue holds its old and its new array
 _FOR_TOTALS = "For totals alone, use simulate_many without curves, a time limit or changes by day."
 _CUT_SHORT = "Lower population=, or cut the run short with max_cases= or until=."
@@ -42,7 +44,13 @@ def highest_factor(setting: Setting) -> float:
 
 def check_timed(setting: Setting, strata: Strata, *, line_list: bool, at_once: int = 1) -> None:
     """Refuse runs in continuous time that could not be finished if they took off."""
-    each = (bytes_per_case(setting) if line_list else 0) + 24 * bool(setting.mixing.activity)
+    if strata.sizes.size > _MOST_STRATA:
+        raise InputError(
+            f"The population has {strata.sizes.size:,} groups and vaccination states, and at most "
+            f"{_MOST_STRATA:,} can be simulated. Merge some groups."
+        )
+    each = bytes_per_case(setting) if line_list else 0
+    each += 0 if setting.mixing.activity is None else _ROSTER_BYTES
     contacts = float((strata.hazards @ strata.sizes).max()) * highest_factor(setting)
     if not contacts <= MOST_CONTACTS_OF_A_CASE:
         raise too_many_contacts(contacts)
@@ -114,25 +122,21 @@ def out_of_memory(cases: int) -> InputError:
 
 
 def _outlook(setting: Setting, strata: Strata) -> _Outlook:
-    """A rough course of a major outbreak, in average generations. It errs on the small side."""
-    levels, shares, square = np.ones(1), np.ones(1), 1.0
+    """The rough course of a major outbreak, in average generations."""
+    levels, shares = np.ones(1), np.ones(1)
+    hazards = strata.hazards * _share_not_isolated(setting)
+    step = _days_a_generation(setting, strata.by_group(hazards * strata.sizes))
     if (activity := setting.mixing.activity) is not None:
-        (levels, shares), square = activity._nodes, activity.moment(2)
-    hazards = strata.hazards / square
-    if setting.plan.isolation is not None:
-        from kermack.simulation.case_draws import draw_weights  # it imports Numba
+        (levels, shares), hazards = activity._nodes, hazards / activity.moment(2)
+    last = _MOST_GENERATIONS if setting.generations is None else setting.generations
+    days = step * np.arange(1, min(last, _MOST_GENERATIONS) + 1)
 
-        whole = setting.disease._total_infectivity.draw(stream(0), 4_000).mean()
-        hazards = hazards * min(draw_weights(setting, stream(0), 4_000).mean() / whole, 1.0)
-    mean_time = _mean_generation_time(setting)
-    steps = min(_MOST_GENERATIONS, math.inf if setting.generations is None else setting.generations)
-    steps = min(steps, setting.until / mean_time) if setting.until < math.inf else steps
-    factors = setting.plan.factor_at(np.arange(1, int(steps) + 1) * min(mean_time, 1e300))
-
-    everyone = np.outer(strata.sizes, shares)
-    new = everyone * setting.initial / setting.size
-    susceptible, cases, pending = everyone - new, float(setting.initial), 0.0
-    for factor in factors:
+    seeded = np.full(strata.sizes.size, setting.initial / setting.size)
+    if setting.initial_by_group is not None:
+        seeded = (setting.initial_by_group / strata.by_group(strata.sizes))[strata.group_of]
+    new = np.outer(strata.sizes * seeded, shares)
+    susceptible, cases, pending = np.outer(strata.sizes, shares) - new, float(setting.initial), 0.0
+    for factor in setting.plan.factor_at(days[days < setting.until]):
         exposure = np.outer(strata.by_group(new @ levels) @ hazards * factor, levels)
         pending = max(pending, float((susceptible * exposure).sum()) / 2)
         new = susceptible * -np.expm1(-exposure)
@@ -145,6 +149,23 @@ def _outlook(setting: Setting, strata: Strata) -> _Outlook:
     return _Outlook(cases=cases, pending=pending)
 
 
-def _mean_generation_time(setting: Setting) -> float:
-    has_dates = setting.until < math.inf or setting.plan.changes
-    return setting.disease.generation_time.mean if has_dates else 1.0
+def _share_not_isolated(setting: Setting) -> float:
+    """Of all transmission, from a fixed sample."""
+    if setting.plan.isolation is None:
+        return 1.0
+    from kermack.simulation.case_draws import draw_weights  # it imports Numba
+
+    return min(float(draw_weights(setting, stream(0), 4_000).mean()), 1.0)
+
+
+def _days_a_generation(setting: Setting, offspring: Floats) -> float:
+    """The time in which early cases multiply by R. Growth makes it less than the mean interval."""
+    if setting.until == math.inf and not setting.plan.changes:
+        return 1.0  # nothing depends on it
+    interval, days = setting.disease.generation_time, setting.time_scale
+    if (R := float(np.abs(np.linalg.eigvals(offspring)).max())) <= 1:
+        return days
+    for _ in range(5):
+        rate = math.log(R) / days
+        days = max(-interval.log_laplace(rate) / rate, 1e-300)
+    return days

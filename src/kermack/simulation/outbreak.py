@@ -84,7 +84,7 @@ class Outbreak(Simulated):
 
     @property
     def places(self) -> Integers:
-        """In a `City`, the place where each case was infected."""
+        """In a `City`, where each was infected: an index into `place_names`, or -1 if initial."""
         if self._cases.places is None:
             raise InputError("Only a City has places. Simulate with population=City(...).")
         return self._cases.places
@@ -176,6 +176,8 @@ class Outbreak(Simulated):
         }
         if cases.groups is not None:
             columns["group"] = pd.Categorical.from_codes(cases.groups, pd.Index(self.group_names))
+        if (city := self._setting.mixing.city) is not None and city.edges is not None:
+            columns["place"] = pd.Categorical.from_codes(self.places, pd.Index(city.place_names))
         return pd.DataFrame({name: x for name, x in columns.items() if x is not None})
 
     def to_dict(self) -> dict[str, Any]:

@@ -40,6 +40,14 @@ class Setting:
     def most_cases(self) -> int:
         return min(self.size, self.max_cases or self.size)
 
+    @property
+    def time_scale(self) -> float:
+        """Roughly the days that a generation takes. Unlike their mean, it is always finite."""
+        periods = self.disease._periods
+        if periods is None:
+            return self.disease.generation_time.mean
+        return periods.latent.mean + periods.infectious.mean
+
 
 def setting_of(
     disease: Disease,

@@ -92,7 +92,7 @@ class Simulated(Result):
         by_group = self._setting.initial_by_group
         inputs = {
             "disease": self.disease,
-            "population": self.size if np.isscalar(self.population) else self.population,
+            "population": self.size if self._setting.mixing.is_homogeneous else self.population,
             "initial": (None if by_group is None else self._by_name(by_group)) or self.initial,
             "until": self.until,
             "max_cases": self.max_cases,

@@ -1,6 +1,7 @@
 """A population as whole numbers of people who are alike, and the hazards between them."""
 
 from dataclasses import dataclass
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +10,7 @@ from kermack.arrays import Floats
 from kermack.simulation.setting import Setting
 
 Counts = NDArray[np.int64]
+_Array = TypeVar("_Array", bound=NDArray[Any])
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -18,9 +20,9 @@ class Strata:
     group_starts: Counts  # by group, its first stratum
     hazards: Floats  # what an average case in a group, in all, puts on one person in a stratum
 
-    def by_group(self, counts: Counts) -> Counts:
+    def by_group(self, counts: _Array) -> _Array:
         """Counts by stratum, along the last axis, added up within groups."""
-        return np.add.reduceat(counts, self.group_starts, axis=-1)
+        return cast(_Array, np.add.reduceat(counts, self.group_starts, axis=-1))
 
 
 def strata_of(setting: Setting) -> Strata:
@@ -45,10 +47,14 @@ def initial_cases(setting: Setting, strata: Strata, rng: np.random.Generator, ru
     if setting.initial_by_group is not None:
         by_group = np.tile(setting.initial_by_group, (runs, 1))
     else:
-        by_group = _random_people(group_sizes, setting.initial, rng, runs)
+        # A stream of their own, in portions, so that no run depends on how many follow it.
+        own, by_group = rng.spawn(1)[0], np.empty((0, group_sizes.size), np.int64)
+        while (drawn := len(by_group)) < runs:
+            portion = _random_people(group_sizes, setting.initial, own, max(1, 3 * drawn))
+            by_group = np.concatenate([by_group, portion])
     before = np.cumsum(strata.sizes) - strata.sizes
     before_in_group = before - before[strata.group_starts][strata.group_of]
-    counts = np.clip(by_group[:, strata.group_of] - before_in_group, 0, strata.sizes)
+    counts = np.clip(by_group[:runs, strata.group_of] - before_in_group, 0, strata.sizes)
     return np.ascontiguousarray(counts, np.int64)
 
 

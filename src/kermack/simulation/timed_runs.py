@@ -3,12 +3,12 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
-from kermack.errors import InputError
 from kermack.simulation import event_loop as loop
 from kermack.simulation import limits
 from kermack.simulation.activity import Roster
-from kermack.simulation.block import STOPS, Block, runs_per_block
+from kermack.simulation.block import STOPS, Block
 from kermack.simulation.case_draws import draw_cases
 from kermack.simulation.contact_queue import new_queue, with_room
 from kermack.simulation.interruption import check_interrupt
@@ -26,7 +26,7 @@ from kermack.simulation.loop_data import (
 from kermack.simulation.memory import TRIFLE_BYTES, enlarged, spare_bytes
 from kermack.simulation.quick_draws import poisson_process, uniforms
 from kermack.simulation.setting import Progress, Setting
-from kermack.simulation.strata import Strata, initial_cases
+from kermack.simulation.strata import Counts, Strata, initial_cases
 
 # Blocks of draws start small, for a run that dies out, and grow as far as the cache allows.
 _FIRST_DRAWS, _MOST_DRAWS, _MOST_HITS = 256, 32_768, 262_144
@@ -66,14 +66,14 @@ class _Driver:
         line_list: bool,
     ) -> None:
         self.setting, self.strata, self.rng = setting, strata, rng
-        initial = initial_cases(setting, strata, rng, runs_per_block(setting, timed=True))[:runs]
+        initial = initial_cases(setting, strata, rng, runs)
         self.roster: Roster | None = None
         self.supplies = Supplies(*[_NONE] * len(Supplies._fields))
         if (activity := setting.mixing.activity) is not None:
             self.roster = Roster(activity, strata.sizes - initial[0], strata.hazards[0], rng)
             self.supplies = self.supplies._replace(hits=activity._draw(rng, setting.initial))
         self.rules = _rules(setting, strata, initial, self.roster)
-        self.queue = new_queue(_time_scale(setting), setting.most_cases)
+        self.queue = new_queue(setting.time_scale, setting.most_cases)
         self.tallies = Tallies(
             susceptible=np.tile(strata.sizes, (runs, 1)),
             stops=np.zeros(runs, np.int8),
@@ -141,7 +141,7 @@ class _Driver:
             stopped=STOPS[self._stops()[-1]],
         )
 
-    def _stops(self) -> np.ndarray[tuple[int, ...], np.dtype[np.int8]]:
+    def _stops(self) -> NDArray[np.int8]:
         if self.setting.most_cases == self.setting.size:  # then nobody was left to infect
             self.tallies.stops[self.tallies.stops == loop.MAX_CASES] = loop.ENDED
         return self.tallies.stops
@@ -202,14 +202,7 @@ class _Driver:
 
 
 def _next_size(last: int, most: int) -> int:
-    return max(_FIRST_DRAWS, min(4 * last, most))
-
-
-def _time_scale(setting: Setting) -> float:
-    periods = setting.disease._periods
-    if periods is None:
-        return setting.disease.generation_time.mean
-    return periods.latent.mean + periods.infectious.mean
+    return max(_FIRST_DRAWS, min(4 * last, max(2 * last, 4_096), most))
 
 
 def _new_rows(setting: Setting, size: int) -> Rows:
@@ -223,12 +216,7 @@ def _new_rows(setting: Setting, size: int) -> Rows:
     )
 
 
-def _rules(setting: Setting, strata: Strata, initial: np.ndarray, roster: Roster | None) -> Rules:
-    if strata.sizes.size > limits.MOST_STRATA:
-        raise InputError(
-            f"The population has {strata.sizes.size:,} groups and vaccination states, and at most "
-            f"{limits.MOST_STRATA:,} can be simulated. Merge some groups."
-        )
+def _rules(setting: Setting, strata: Strata, initial: Counts, roster: Roster | None) -> Rules:
     reach = np.cumsum(strata.hazards * strata.sizes, axis=1)
     contacts = reach[:, -1] if strata.sizes.size > 1 else strata.hazards[0]
     if roster is not None:

@@ -1,0 +1,121 @@
+"""One simulated outbreak."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from kermack.report.axes import BLUE, PALETTE, literal
+from kermack.report.document import Chart, Document, Section, Table
+from kermack.report.wording import number, percent
+from kermack.simulation.major_share import default_threshold
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
+
+    from kermack.simulation.outbreak import Outbreak
+    from kermack.simulation.simulated import Simulated
+
+_MOST_BARS = 1_000
+_SHOWN = 0.999  # of the cases, where a few stragglers would squeeze the rest into a corner
+
+
+def describe(result: Outbreak) -> Document:
+    chart = Chart(caption="New infections over time.", draw=lambda ax: draw(result, ax))
+    sections = [Section(heading="Course of the outbreak", charts=[chart], page_only=True)]
+    if len(result.group_names) > 1:
+        sections.append(Section(heading="By group", tables=[_by_group(result)]))
+    return Document(
+        title="One simulated outbreak",
+        findings=[_size(result), *_timing(result), _chance(result)],
+        sections=[*sections, setting_section(result)],
+        assumptions=result.assumptions,
+        notes=result.notes,
+    )
+
+
+def draw(result: Outbreak, ax: Axes) -> None:
+    times = result.infection_times
+    end, bulk = float(times[-1]), float(times[math.ceil(_SHOWN * times.size) - 1])
+    if end > 3 * bulk > 0:
+        end = bulk
+    step = math.ceil((end + 1) / _MOST_BARS)
+    edges = step * np.arange(end // step + 2)
+    if 1 < len(result.group_names) <= len(PALETTE):
+        for group, name in enumerate(result.group_names):
+            counts = np.diff(np.searchsorted(times[result.groups == group], edges))
+            ax.stairs(counts, edges, color=PALETTE[group], linewidth=1.5, label=literal(name))
+        ax.legend()
+    else:
+        ax.stairs(np.diff(np.searchsorted(times, edges)), edges, color=BLUE, fill=True)
+    later = np.count_nonzero(times >= edges[-1])
+    ax.set_xlabel(f"Day ({later:,} later infections not shown)" if later else "Day")
+    ax.set_ylabel("New infections " + ("a day" if step == 1 else f"in {number(step)} days"))
+    ax.set_xlim(0, edges[-1])
+    count_axis(ax.yaxis)
+
+
+def count_axis(axis: Axis) -> None:
+    """Whole numbers, with thousands set apart."""
+    from matplotlib.ticker import MaxNLocator
+
+    axis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
+    axis.set_major_formatter(lambda x, _: f"{x:,.0f}" if x < 1e9 else f"{x:.3g}")
+
+
+def setting_section(result: Simulated) -> Section:
+    is_count = result._setting.mixing.is_homogeneous
+    rows = [
+        ("Disease", str(result.disease)),
+        ("Population", f"{result.size:,}" if is_count else str(result.population)),
+        ("Initial cases", f"{result.initial:,}"),
+        *(("Control", str(control)) for control in result.controls),
+    ]
+    limits = {
+        "Time limit (days)": result.until,
+        "Limit on cases": result.max_cases,
+        "Last generation": result.last_generation,
+    }
+    rows += [(name, f"{limit:,.10g}") for name, limit in limits.items() if limit is not None]
+    table = Table(columns=("Input", "Value"), rows=[*rows, ("Seed", str(result.seed))])
+    return Section(heading="What was simulated", tables=[table])
+
+
+def _size(result: Outbreak) -> str:
+    infected = f"{result.total:,} of {result.size:,} people ({percent(result.final_size)})"
+    if result.stopped != "ended":
+        day = result.until if result.stopped == "until" else result.infection_times[-1]
+        return f"When the run was stopped, after {number(day)} days, {infected} had been infected."
+    if result.total < default_threshold(result._setting):
+        return f"The outbreak died out after {result.total:,} case{'s' * (result.total > 1)}."
+    return f"The outbreak infected {infected}."
+
+
+def _timing(result: Outbreak) -> list[str]:
+    if result.total == result.initial:
+        return ["Nobody was infected besides the initial case" + "s" * (result.initial > 1) + "."]
+    days = np.floor(result.infection_times[result.initial :])
+    ends = np.append(np.flatnonzero(days[1:] != days[:-1]), days.size - 1)
+    counts = np.diff(ends, prepend=-1)
+    peak = f"day {days[ends[counts.argmax()]]:,.0f}, with {counts.max():,}"
+    if result.stopped != "ended":
+        return [f"The most new infections so far were on {peak}."]
+    return [f"New infections peaked on {peak}. The last was on day {days[-1]:,.0f}."]
+
+
+def _chance(result: Outbreak) -> str:
+    return (
+        f"This is one draw, with seed {result.seed}. Others may take off or die out: simulate "
+        "many runs to see how often."
+    )
+
+
+def _by_group(result: Outbreak) -> Table:
+    groups = zip(result.group_names, result.group_sizes, result.totals_by_group, strict=True)
+    return Table(
+        columns=("Group", "People", "Infected", "Attack rate"),
+        rows=[(name, f"{n:,}", f"{total:,}", percent(total / n)) for name, n, total in groups],
+    )
