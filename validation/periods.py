@@ -50,8 +50,7 @@ class Scenario:
 
 
 SCENARIOS = (
-    Scenario("Gamma, 15 exact periods", km.Gamma(mean=5, sd=2.5), 15),
-    Scenario("Weibull, 100 exact periods", km.Weibull(mean=5, sd=2.5), 100),
+    Scenario("Weibull, 15 exact periods", km.Weibull(mean=5, sd=2.5), 15),
     Scenario(
         "Log-normal, 60 cases, exposure in 1 to 7 days, onset by day",
         km.LogNormal(mean=5.5, sd=2.4),

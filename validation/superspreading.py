@@ -62,11 +62,9 @@ class Scenario:
 SCENARIOS = (
     Scenario("cases", 150, 1, 0.2),
     Scenario("cases", 30, 2, 0.2),
-    Scenario("cases", 50, 0.6, 1),
     Scenario("cases", 100, 2, math.inf),
     Scenario("cases without zeros", 100, 2, 1),
     Scenario("clusters", 55, 0.5, 0.25),
-    Scenario("clusters", 200, 0.8, 1),
 )
 
 

@@ -108,7 +108,7 @@ def _how_cases_differ(
             return 1.0, None, (DEFAULT_DISPERSION,)
         return checked_dispersion(dispersion), None, ()
     periods = timing.stated.get("periods")
-    if isinstance(timing.generation_time, GenerationTime):
+    if "infectious" in timing.stated and isinstance(timing.generation_time, GenerationTime):
         periods = IndependentPeriods(
             timing.generation_time.latent, timing.generation_time.infectious
         )

@@ -3,7 +3,8 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal
+from itertools import pairwise
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -21,6 +22,13 @@ LOG_R = (-30.0, 30.0)
 _ROUNDING = 1e-7
 _LARGEST_COUNT = 1e7
 _FEWEST = 3
+_GRID_OF_LOG_K = np.arange(-7, 4.1, 0.25)
+
+
+class Peak(NamedTuple):
+    R: float
+    k: float
+    height: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,42 +74,61 @@ class OffspringLikelihood:
         return max(highest(lambda y: self.at(R, math.exp(y)), LOG_K, 1e-3)[1], self.at(R, math.inf))
 
     @cached_property
-    def peak(self) -> tuple[float, float, float]:
+    def peak(self) -> Peak:
         """The most likely R and k, and the log-likelihood there."""
-        log_k, height = highest(lambda y: self.at_best_R(math.exp(y)), LOG_K, 1e-6)
+        return max(self._peaks, key=lambda peak: peak.height)
+
+    @cached_property
+    def _peaks(self) -> list[Peak]:
+        """Every local maximum, by ascending k and so by ascending R."""
+        valleys: list[float] = []
+        if self.truncated and self.observed == "clusters":
+            # Without lone cases, rare bursts and steady chains give much the same sizes.
+            heights = np.array([self.at_best_R(math.exp(log_k)) for log_k in _GRID_OF_LOG_K])
+            rises = np.diff(heights) > 0
+            valleys = _GRID_OF_LOG_K[1:-1][~rises[:-1] & rises[1:]].tolist()
+        return [self._peak_within(ends) for ends in pairwise([LOG_K[0], *valleys, LOG_K[1]])]
+
+    def _peak_within(self, ends: tuple[float, float]) -> Peak:
+        log_k, height = highest(lambda y: self.at_best_R(math.exp(y)), ends, 1e-6)
         k = math.exp(log_k)
-        for edge in (math.inf, math.exp(LOG_K[0])):
-            if self.at_best_R(edge) >= height - _ROUNDING:
+        for end, edge in ((LOG_K[1], math.inf), (LOG_K[0], math.exp(LOG_K[0]))):
+            if end in ends and self.at_best_R(edge) >= height - _ROUNDING:
                 k = edge
                 break
-        return self.best_R(k), k, self.at_best_R(k)
+        return Peak(self.best_R(k), k, self.at_best_R(k))
+
+    def _outermost_peaks(self, reach: float) -> tuple[Peak, Peak]:
+        likely = [peak for peak in self._peaks if self.peak.height - peak.height < reach**2 / 2]
+        return likely[0], likely[-1]
 
     def k_limits(self, reach: float) -> tuple[float, float]:
-        _, k, height = self.peak
-
         def fall(log_k: float) -> float:
-            return height - self.at_best_R(math.exp(log_k))
+            return self.peak.height - self.at_best_R(math.exp(log_k))
 
-        start = min(max(math.log(k), LOG_K[0]), LOG_K[1])
+        starts = np.clip(np.log([peak.k for peak in self._outermost_peaks(reach)]), *LOG_K)
         lower, upper = (
             limit(fall, start=start, bound=bound, step=1.0, reach=reach)
             if start != bound
             else math.copysign(math.inf, bound)
-            for bound in LOG_K
+            for start, bound in zip(starts.tolist(), LOG_K, strict=True)
         )
         return math.exp(lower), math.exp(upper)
 
     def R_limits(self, reach: float, *, k: float | None = None) -> tuple[float, float]:
         """The ends of R among likely pairs: with any k, or with this one."""
-        height = self.peak[2]
 
         def fall(log_R: float) -> float:
             R = math.exp(log_R)
-            return height - (self.at_best_k(R) if k is None else self.at(R, k))
+            return self.peak.height - (self.at_best_k(R) if k is None else self.at(R, k))
 
-        start = math.log(self.peak[0] if k is None else self.best_R(k))
+        if k is None:
+            starts = [peak.R for peak in self._outermost_peaks(reach)]
+        else:
+            starts = [self.best_R(k)] * 2
         lower, upper = (
-            limit(fall, start=start, bound=bound, step=0.6, reach=reach) for bound in LOG_R
+            limit(fall, start=math.log(start), bound=bound, step=0.6, reach=reach)
+            for start, bound in zip(starts, LOG_R, strict=True)
         )
         return math.exp(lower), math.exp(upper)
 

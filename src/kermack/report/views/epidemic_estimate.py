@@ -72,5 +72,5 @@ def _draw_laplace(fit: EpidemicEstimate, ax: Axes) -> None:
     ax.axhline(inverse_R, color=GREY, linestyle="--", label="1 / R at the start")
     ax.plot(rate, inverse_R, "o", color=VERMILION, label="Growth rate")
     ax.set(xlim=(0, rates[-1]), ylim=(0, 1), xlabel="s (per day)")
-    ax.set_ylabel("Laplace transform of the generation time")
+    ax.set_ylabel("Laplace transform at s")
     ax.legend(loc="lower left")

@@ -17,12 +17,13 @@ if TYPE_CHECKING:
     from kermack.estimation.offspring_fit import OffspringFit
 
 _MOST_BARS = 40
+_STRONG_BELOW = 0.5
 
 
 def describe(fit: OffspringFit) -> Document:
     units = "cases" if fit.observed == "offspring" else "clusters"
     k = fit.dispersion
-    if k.upper < 1:
+    if k.upper < _STRONG_BELOW:
         meaning = "strong superspreading"
     elif k.upper < math.inf:
         meaning = "cases differ more than by chance alone"

@@ -56,7 +56,7 @@ def draw(fit: PeriodFit, ax: Axes) -> None:
     label = "Data" if np.array_equal(surely, possibly) else "What the windows allow"
     if windows.observed_until is not None:
         label += " (long periods are missing)"
-    ax.fill_between(days, surely, possibly, color=GREY, alpha=0.35, linewidth=1.5, label=label)
+    ax.fill_between(days, surely, possibly, facecolor=(GREY, 0.2), edgecolor=GREY, label=label)
     for rank, one in enumerate(fit.candidates):
         ax.plot(
             days,
