@@ -208,7 +208,8 @@ def _frame(points: list[Row], outputs: list[list[Row]]) -> pd.DataFrame:
     if list(values) == ["undefined"]:
         values["value"] = np.nan
     in_order = sorted(values, key=lambda name: name in ("notes", "undefined"))
-    return arguments.join(values[in_order], rsuffix="_result")
+    renamed = values[in_order].rename(columns={name: f"{name}_result" for name in arguments})
+    return pd.concat([arguments, renamed], axis=1)
 
 
 def _shown(point: Row) -> str:

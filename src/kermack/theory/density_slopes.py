@@ -119,7 +119,9 @@ class FromSlopes(Distribution):
         step = 1e-5 * np.maximum(t, 1e-3 * self.slopes.g.mean)
         low = np.maximum(t - step, np.nextafter(edges[piece - 1], np.inf))
         high = np.maximum(np.minimum(t + step, np.nextafter(edges[piece], 0)), low + 1e-6 * step)
-        mass = np.where(self.cdf(t) < 0.5, self.cdf(high) - self.cdf(low), self.sf(low) - self.sf(high))
+        mass = np.where(
+            self.cdf(t) < 0.5, self.cdf(high) - self.cdf(low), self.sf(low) - self.sf(high)
+        )
         return np.where(np.isin(t, self._atoms), np.inf, np.maximum(mass, 0.0) / (high - low))
 
     def _quantile(self, p: Floats, above: bool) -> Floats:
@@ -177,27 +179,34 @@ class Turnover(FromSlopes):
 
 @dataclass(frozen=True, repr=False)
 class BeforeExponential(FromSlopes):
-    """What is left of a generation time when an exponential wait of mean `wait` is taken out."""
+    """What is left of a generation time when an exponential wait of mean `wait` is taken out.
+
+    A density that starts above 0 leaves an atom there, of mass `at_start`. This is the rest.
+    """
 
     slopes: Slopes
     wait: float
+
+    @cached_property
+    def at_start(self) -> float:
+        return self.wait * self.slopes.g.pdf(self._support[0])
 
     @property
     def _tail_rate(self) -> float:
         return self.slopes.g._tail_rate
 
     def _moment(self, k: int) -> float:
-        g = self.slopes.g
-        return math.inf if g.moment(k) == math.inf else g.moment(k) - k * self.wait * g.moment(k - 1)
+        return float(self._partial_moment(np.zeros(1), k, above=True)[0])
 
     def _partial_moment(self, t: Floats, k: int, above: bool) -> Floats:
-        if above and self.slopes.g.moment(k) == math.inf:
+        g, start = self.slopes.g, self._support[0]
+        if above and g.moment(k) == math.inf:
             return np.full_like(t, np.inf)
-        change = -self.slopes.fall_after(t, k) if above else self.slopes.change_up_to(t, k)
-        moment = self.slopes.g._partial_moment(t, k, above) + self.wait * change
-        return np.clip(moment, 0.0, np.inf if k else 1.0)
-
-    def _log_laplace(self, s: float) -> float:
-        if s * self.wait <= -1:
-            return super()._log_laplace(s)
-        return self.slopes.g.log_laplace(s) + math.log1p(s * self.wait)
+        x = np.maximum(t, start)
+        with np.errstate(divide="ignore", over="ignore"):
+            moment = g._partial_moment(x, k, above)
+        if above:
+            moment = moment - self.wait * self.slopes.fall_after(x, k)
+        else:
+            moment = moment + self.wait * self.slopes.change_up_to(x, k) - self.at_start * start**k
+        return np.clip(moment / (1 - self.at_start), 0.0, np.inf if k else 1.0)

@@ -22,6 +22,7 @@ _Pair = tuple[Distribution, Distribution]  # independent latent and infectious p
 
 _NO_LATENCY = Fixed(value=0)
 _MOST_STAGES = 200
+_MARGIN = 0.8  # any shorter period serves, and at the longest the latent density would touch 0
 
 
 def disease_from_generation_time(generation_time: Distribution, *, R0: float) -> Disease:
@@ -63,7 +64,9 @@ def equivalent_diseases(generation_time: Distribution, *, R0: float) -> tuple[Di
         pairs.append(_after_fixed_latency(slopes))
     if not any(pair and _is_exponential(pair[1]) for pair in pairs):
         pairs.append(_with_exponential_period(slopes))
-    found = {_key(pair): _disease(pair, R0) for pair in pairs if pair is not None}
+    found: dict[tuple[str, ...], Disease] = {}
+    for pair in filter(None, pairs):
+        found.setdefault(_key(pair), _disease(pair, R0))
     if not found:
         raise UndefinedError(
             f"No fixed latent period and no exponential infectious period gives {g}. Independent "
@@ -167,6 +170,9 @@ def _with_exponential_period(slopes: Slopes) -> _Pair | None:
     )
     if steepest == 0 and -found.fun > 1.5 * rates[0]:  # ever steeper towards the start
         return None
-    # A margin, since the steepest fall is found only so nearly and any faster rate serves too.
-    wait = 0.8 / max(-found.fun, rates[steepest], g._tail_rate)
-    return BeforeExponential(slopes, wait), Exponential(mean=wait)
+    wait = _MARGIN / max(-found.fun, rates[steepest], g._tail_rate)
+    latent = BeforeExponential(slopes, wait)
+    if not latent.at_start:
+        return latent, Exponential(mean=wait)
+    parts, shares = [Fixed(value=g.quantile(0.0)), latent], [latent.at_start, 1 - latent.at_start]
+    return Mixture(components=parts, weights=shares), Exponential(mean=wait)

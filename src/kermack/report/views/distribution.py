@@ -67,9 +67,9 @@ def _atoms(part: Distribution) -> tuple[Floats, Floats]:
 
 
 def _density(part: Distribution, last: float) -> tuple[Floats, Floats]:
-    """At the middles of equal steps, and beside each break unless the density is unbounded there."""
+    """At the middles of equal steps, over the bulk, and beside each break where it is finite."""
     middles = (np.arange(_POINTS) + 0.5) * last / _POINTS
-    bulk = np.linspace(*part.quantile([0.001, _SHOWN]), _POINTS // 4)[1:]
+    bulk = np.linspace(*np.minimum(part.quantile([1e-6, 1 - 1e-6]), last), _POINTS // 4)
     breaks = np.array(part._breaks)
     beside = np.outer(breaks[np.isfinite(part.pdf(breaks))], [1 - 1e-9, 1 + 1e-9]).ravel()
     times = np.unique([*middles, *bulk[bulk > middles[0]], *beside[beside < last]])

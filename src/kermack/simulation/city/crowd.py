@@ -2,51 +2,55 @@
 
 import numpy as np
 
-from kermack.arrays import Floats, Integers
+from kermack.arrays import Booleans, Floats, Integers
 from kermack.model.city import City
 from kermack.simulation.city import moves
 from kermack.simulation.city.moves import Crowd, Movers
-from kermack.simulation.city.network import Network
+from kermack.simulation.city.network import network_of
 
 _ROUTES_AT_ONCE = 1024
 _BAND_RATIO = 1.01  # of the highest to the lowest switching rate in a band
 _SPARE_SEATS = 6  # standard deviations, and as many again: about one move in 1e9 finds none
 
 
-def settle(city: City, network: Network, rng: np.random.Generator) -> Crowd:
+def settle(city: City, susceptible: Booleans, rng: np.random.Generator) -> Crowd:
     """Agents placed in proportion to the places' degrees, which their moves then preserve."""
-    agents = np.empty((city.agents, 3), dtype=np.int32)
-    link_end = rng.integers(network.neighbours.size, size=city.agents, dtype=np.int32)
-    agents[:, moves.PLACE] = agents[:, moves.BOUND_FOR] = network.neighbours[link_end]
-
-    expected = city.agents * np.diff(network.first).astype(float) / network.neighbours.size
-    present = np.bincount(agents[:, moves.PLACE], minlength=city.places)
-    places = np.empty((city.places, 4), dtype=np.int32)
-    enough = expected + _SPARE_SEATS * (np.sqrt(expected) + 1)
-    places[:, moves.SEATS] = np.maximum(enough, present + 1)
-
+    first_link, neighbours = network_of(city, rng)
+    agents = np.zeros((city.agents, 2), dtype=np.int32)
+    agents[:, moves.PLACE] = neighbours[rng.integers(neighbours.size, size=city.agents)]
+    agents[~susceptible, moves.SEAT] = moves.STANDING
+    places = np.zeros((city.places + 1, 4), dtype=np.int32)
+    places[:, moves.FIRST_LINK] = first_link
+    places[:, moves.PRESENT] = np.bincount(agents[:, moves.PLACE], minlength=len(places))
     rates = city.switching._draw(rng, city.agents) if city.places > 1 else np.zeros(city.agents)
-    return Crowd(
+    unseated = Crowd(
         agents=agents,
         places=places,
-        seats=_fresh_seats(agents, places),
+        neighbours=neighbours,
+        first_seat=np.empty(0, dtype=np.int32),
+        seats=np.empty(0, dtype=np.int32),
         movers=_movers(rates),
-        routes=np.empty((_ROUTES_AT_ONCE, 2), dtype=np.int32),
+        routes=np.empty((_ROUTES_AT_ONCE, 3), dtype=np.int32),
         route_times=np.full(_ROUTES_AT_ONCE, np.nan),
+        route_draws=np.empty(_ROUTES_AT_ONCE),
         random_state=rng.integers(2**64, size=1, dtype=np.uint64),
     )
+    expected = np.diff(first_link) / neighbours.size * city.agents
+    enough = expected + _SPARE_SEATS * (np.sqrt(expected) + 1)
+    return _seated(unseated, np.maximum(enough.astype(np.int32), places[:-1, moves.PRESENT] + 1))
 
 
 def with_more_seats(crowd: Crowd) -> Crowd:
     """The same crowd, with twice the seats in each place that is full."""
-    crowd.places[crowd.places[:, moves.VACANT] == moves.NO_SEAT, moves.SEATS] *= 2
-    return crowd._replace(seats=_fresh_seats(crowd.agents, crowd.places))
+    is_full = crowd.places[:-1, moves.VACANT] == moves.NO_VACANCY
+    return _seated(crowd, np.diff(crowd.first_seat) * (1 + is_full))
 
 
-def _fresh_seats(agents: Integers, places: Integers) -> Integers:
-    seats = np.empty(places[:, moves.SEATS].sum(), dtype=np.int32)
-    moves.seat_everyone(agents, places, seats)
-    return seats
+def _seated(crowd: Crowd, seats_by_place: Integers) -> Crowd:
+    first_seat = np.append(0, np.cumsum(seats_by_place)).astype(np.int32)
+    crowd = crowd._replace(first_seat=first_seat, seats=np.empty(first_seat[-1], dtype=np.int32))
+    moves.fill_seats(crowd)
+    return crowd
 
 
 def _movers(rates: Floats) -> Movers:

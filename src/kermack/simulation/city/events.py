@@ -7,17 +7,16 @@ import numpy as np
 from kermack.arrays import Floats, Integers
 from kermack.simulation.city import moves
 from kermack.simulation.city.moves import (
-    FIRST_SEAT,
     PLACE,
     PRESENT,
-    SEATS,
+    SEATED,
     Crowd,
     move_until,
     plan_routes,
+    prefetch_row,
+    stand,
 )
-from kermack.simulation.city.network import Network
-from kermack.simulation.city.prefetch import prefetch
-from kermack.simulation.compiled import lean_kernel, lean_step
+from kermack.simulation.compiled import lean_kernel, lean_step, prefetch
 
 # Entries of the counters that carry a run from one call to the next.
 CASES, STARTED, NEXT_DUE, NEXT_ROUTE, HEAP_SIZE, EVENTS = COUNTERS = range(6)
@@ -28,7 +27,7 @@ _EVENTS_A_CALL = 500_000  # well under a second, for Ctrl-C
 
 
 class Record(NamedTuple):
-    """The cases so far, and each agent's stratum, which is 0 once it is infected."""
+    """The cases so far, and each agent's stratum."""
 
     times: Floats
     infectors: Integers
@@ -62,7 +61,6 @@ class Agenda(NamedTuple):
 
 @lean_kernel(also_from=(moves,))
 def play(
-    network: Network,
     crowd: Crowd,
     record: Record,
     rules: Rules,
@@ -92,7 +90,7 @@ def play(
             return WINDOW_OVER if case < 0 else REACHED_UNTIL
 
         if counters[NEXT_ROUTE] == len(crowd.routes):
-            plan_routes(network, crowd, time, rng)
+            plan_routes(crowd, time, rng)
             counters[NEXT_ROUTE] = 0
         route, has_room = move_until(time, crowd, counters[NEXT_ROUTE])
         counters[EVENTS] += route - counters[NEXT_ROUTE]
@@ -154,13 +152,10 @@ def _pop(times: Floats, cases: Integers, counters: Integers) -> None:
 @lean_step
 def _prepare_contacts(due: int, cases: Integers, crowd: Crowd, record: Record) -> None:
     """Fetch what later contacts will read, one link of the chain at a time."""
-    if due + 8 < cases.size:
-        prefetch(record.agents, cases[due + 8])
-        prefetch(crowd.agents, record.agents[cases[due + 6]])
-        prefetch(crowd.places, crowd.agents[record.agents[cases[due + 4]], PLACE])
-        place = crowd.agents[record.agents[cases[due + 2]], PLACE]
-        prefetch(crowd.seats, crowd.places[place, FIRST_SEAT])
-        prefetch(crowd.seats, crowd.places[place, FIRST_SEAT] + 16)
+    if due + 16 < cases.size:
+        prefetch(record.agents, cases[due + 16])
+        prefetch_row(crowd.agents, record.agents[cases[due + 10]])
+        prefetch_row(crowd.places, crowd.agents[record.agents[cases[due + 4]], PLACE])
 
 
 @lean_step
@@ -173,17 +168,17 @@ def _make_contact(
     counters: Integers,
     rng: np.random.Generator,
 ) -> None:
-    infector = record.agents[case]
-    place = crowd.agents[infector, PLACE]
-    if crowd.places[place, PRESENT] > 1:
-        first, seats = crowd.places[place, FIRST_SEAT], crowd.places[place, SEATS]
-        met = infector
-        while met < 0 or met == infector:
-            met = crowd.seats[first + int(rng.random() * seats)]
+    place = crowd.agents[record.agents[case], PLACE]
+    others, susceptible = crowd.places[place, PRESENT] - 1, crowd.places[place, SEATED]
+    if susceptible > 0 and rng.random() * others < susceptible:
+        first, last = crowd.first_seat[place], crowd.first_seat[place + 1]
+        met = -1
+        while met < 0:
+            met = crowd.seats[first + int(rng.random() * (last - first))]
         chance = rules.susceptibility[record.strata[met]]
-        if chance == 1 or (chance > 0 and rng.random() < chance):
+        if chance == 1 or rng.random() < chance:
+            stand(crowd, np.uint32(met), np.uint32(place))
             new = counters[CASES]
-            record.strata[met] = 0
             record.times[new], record.infectors[new] = time, case
             record.agents[new], record.places[new] = met, place
             record.generations[new] = record.generations[case] + 1

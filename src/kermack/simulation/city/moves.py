@@ -3,8 +3,9 @@
 Routes are worked out in batches ahead of need, so that what each move touches can be fetched from
 memory while others are made. Unsigned indices spare the test for a negative one.
 
-Each place has a row of seats. A taken seat holds its agent. A vacant one holds the complement of
-the next vacant seat, so that a move touches no other agent.
+Each place has a row of seats for its susceptible agents, and only counts the others. A taken seat
+holds its agent. A vacant one holds the complement of the next vacant seat, so that a move touches
+no other agent.
 """
 
 from typing import NamedTuple
@@ -13,14 +14,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kermack.arrays import Floats, Integers
-from kermack.simulation.city.network import Network
-from kermack.simulation.city.prefetch import prefetch
-from kermack.simulation.compiled import lean_kernel, lean_step
+from kermack.simulation.compiled import lean_kernel, lean_step, prefetch
 
-PLACE, SEAT, BOUND_FOR = range(3)  # columns of Crowd.agents; the last runs ahead with the routes
-FIRST_SEAT, SEATS, VACANT, PRESENT = range(4)  # columns of Crowd.places
-MOVER, DESTINATION = range(2)  # columns of Crowd.routes
-NO_SEAT = 2**31 - 1
+PLACE, SEAT = range(2)  # columns of Crowd.agents
+FIRST_LINK, PRESENT, SEATED, VACANT = range(4)  # columns of Crowd.places
+MOVER, ORIGIN, DESTINATION = range(3)  # columns of Crowd.routes
+STANDING = -1  # the seat of an agent who cannot be infected
+NO_VACANCY = 2**31 - 1
 
 _LOOK_AHEAD = 12
 
@@ -45,12 +45,20 @@ class Crowd(NamedTuple):
     """Where everyone is, and who will move next."""
 
     agents: Integers
-    places: Integers
+    places: Integers  # with one more row, as first_seat has, where the last place's links end
+    neighbours: Integers
+    first_seat: Integers
     seats: Integers
     movers: Movers
     routes: Integers
     route_times: Floats  # NaN until the first contact
+    route_draws: Floats  # which choose the destinations
     random_state: NDArray[np.uint64]
+
+
+@lean_step
+def prefetch_row(table: Integers, row: int) -> None:
+    prefetch(table, row * table.shape[1])
 
 
 @lean_step
@@ -64,19 +72,27 @@ def _uniform(state: np.uint64) -> tuple[np.uint64, float]:
 
 
 @lean_step
-def plan_routes(network: Network, crowd: Crowd, now: float, rng: np.random.Generator) -> None:
+def plan_routes(crowd: Crowd, now: float, rng: np.random.Generator) -> None:
     _choose_movers(crowd, now, rng)
-    agents, routes, state = crowd.agents, crowd.routes, crowd.random_state[0]
+    routes, state = crowd.routes, crowd.random_state[0]
     for route in range(len(routes)):
-        mover = np.uint32(routes[route, MOVER])
-        place = np.uint32(agents[mover, BOUND_FOR])
-        first, last = network.first[place], network.first[place + np.uint32(1)]
-        state, draw = _uniform(state)
-        destination = network.neighbours[np.uint32(first + int(draw * (last - first)))]
-        agents[mover, BOUND_FOR] = routes[route, DESTINATION] = destination
-        prefetch(crowd.places, place)
-        prefetch(crowd.places, destination)
+        state, crowd.route_draws[route] = _uniform(state)
+        routes[route, ORIGIN] = crowd.agents[np.uint32(routes[route, MOVER]), PLACE]
+        prefetch_row(crowd.places, routes[route, ORIGIN])
+    for route in range(len(routes)):
+        link = _link(crowd.places, np.uint32(routes[route, ORIGIN]), crowd.route_draws[route])
+        routes[route, DESTINATION] = link
+        prefetch(crowd.neighbours, link)
+    for route in range(len(routes)):
+        routes[route, DESTINATION] = crowd.neighbours[np.uint32(routes[route, DESTINATION])]
+        prefetch_row(crowd.places, routes[route, DESTINATION])
     crowd.random_state[0] = state
+
+
+@lean_step
+def _link(places: Integers, place: np.uint32, draw: float) -> int:
+    first, last = places[place, FIRST_LINK], places[place + np.uint32(1), FIRST_LINK]
+    return int(first + int(draw * (last - first)))
 
 
 @lean_step
@@ -98,7 +114,7 @@ def _choose_movers(crowd: Crowd, now: float, rng: np.random.Generator) -> None:
         bar = (spot - int(spot)) * movers.highest[band]
         if bar <= movers.lowest[band] or bar <= movers.rates[agent]:
             crowd.routes[route, MOVER], crowd.route_times[route] = agent, time
-            prefetch(crowd.agents, agent)
+            prefetch_row(crowd.agents, agent)
             route += np.uint32(1)
     crowd.random_state[0] = state
 
@@ -106,45 +122,57 @@ def _choose_movers(crowd: Crowd, now: float, rng: np.random.Generator) -> None:
 @lean_step
 def move_until(time: float, crowd: Crowd, start: int) -> tuple[int, bool]:
     """Make the planned moves before `time`. Returns the next, and False if it lacks a seat."""
-    agents, places, seats, routes = crowd.agents, crowd.places, crowd.seats, crowd.routes
+    agents, places, routes = crowd.agents, crowd.places, crowd.routes
     for route in range(max(start, 0), len(routes)):
+        if crowd.route_times[route] >= time:
+            return route, True
         mover, place = np.uint32(routes[route, MOVER]), np.uint32(routes[route, DESTINATION])
-        if crowd.route_times[route] >= time or places[place, VACANT] == NO_SEAT:
-            return route, crowd.route_times[route] >= time
-        ahead = min(route + _LOOK_AHEAD, len(routes) - 1)
-        prefetch(seats, agents[np.uint32(routes[ahead, MOVER]), SEAT])
-        prefetch(seats, places[np.uint32(routes[ahead, DESTINATION]), VACANT])
-        left, seat = np.uint32(agents[mover, PLACE]), np.uint32(agents[mover, SEAT])
-        seats[seat] = ~places[left, VACANT]
-        places[left, VACANT] = seat
+        left = np.uint32(agents[mover, PLACE])
+        if left != routes[route, ORIGIN]:  # it has moved since this route was planned
+            place = np.uint32(crowd.neighbours[_link(places, left, crowd.route_draws[route])])
+        if agents[mover, SEAT] != STANDING:
+            if places[place, VACANT] == NO_VACANCY:
+                return route, False
+            ahead = min(route + _LOOK_AHEAD, len(routes) - 1)
+            prefetch(crowd.seats, agents[np.uint32(routes[ahead, MOVER]), SEAT])
+            prefetch(crowd.seats, places[np.uint32(routes[ahead, DESTINATION]), VACANT])
+            stand(crowd, mover, left)
+            _sit(crowd, mover, place)
+        agents[mover, PLACE] = place
         places[left, PRESENT] -= 1
-        _sit(agents, places, seats, mover, place)
+        places[place, PRESENT] += 1
     return len(routes), True
 
 
 @lean_step
-def _sit(
-    agents: Integers, places: Integers, seats: Integers, agent: np.uint32, place: np.uint32
-) -> None:
-    seat = np.uint32(places[place, VACANT])
-    places[place, VACANT] = ~seats[seat]
-    places[place, PRESENT] += 1
-    seats[seat] = agent
-    agents[agent, PLACE], agents[agent, SEAT] = place, seat
+def stand(crowd: Crowd, agent: np.uint32, place: np.uint32) -> None:
+    seat = np.uint32(crowd.agents[agent, SEAT])
+    crowd.seats[seat] = ~crowd.places[place, VACANT]
+    crowd.places[place, VACANT] = seat
+    crowd.places[place, SEATED] -= 1
+    crowd.agents[agent, SEAT] = STANDING
+
+
+@lean_step
+def _sit(crowd: Crowd, agent: np.uint32, place: np.uint32) -> None:
+    seat = np.uint32(crowd.places[place, VACANT])
+    crowd.places[place, VACANT] = ~crowd.seats[seat]
+    crowd.places[place, SEATED] += 1
+    crowd.seats[seat] = agent
+    crowd.agents[agent, SEAT] = seat
 
 
 @lean_kernel(also_from=())
-def seat_everyone(agents: Integers, places: Integers, seats: Integers) -> None:
-    """Give each place as many seats as it asks for, and each agent one of its place's."""
+def fill_seats(crowd: Crowd) -> None:
+    """Start from vacant seats, and give one to each agent who is not standing."""
+    agents, places, seats = crowd.agents, crowd.places, crowd.seats
     for seat in range(seats.size):
         seats[seat] = ~(seat + 1)
-    first = 0
-    for place in range(len(places)):
-        places[place, FIRST_SEAT] = places[place, VACANT] = first
-        places[place, PRESENT] = 0
-        first += places[place, SEATS]
-        seats[first - 1] = ~NO_SEAT
+    for place in range(len(places) - 1):
+        places[place, VACANT], places[place, SEATED] = crowd.first_seat[place], 0
+        seats[crowd.first_seat[place + 1] - 1] = ~NO_VACANCY
     for agent in range(len(agents)):
         ahead = agents[min(agent + _LOOK_AHEAD, len(agents) - 1), PLACE]
         prefetch(seats, places[ahead, VACANT])
-        _sit(agents, places, seats, np.uint32(agent), np.uint32(agents[agent, PLACE]))
+        if agents[agent, SEAT] != STANDING:
+            _sit(crowd, np.uint32(agent), np.uint32(agents[agent, PLACE]))

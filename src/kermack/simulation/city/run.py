@@ -8,7 +8,6 @@ from kermack.simulation.city import events
 from kermack.simulation.city.contacts import PeriodContacts, ProfileContacts
 from kermack.simulation.city.crowd import settle, with_more_seats
 from kermack.simulation.city.events import Agenda, Record, Rules
-from kermack.simulation.city.network import network_of
 from kermack.simulation.interruption import check_interrupt
 from kermack.simulation.line_list import LineList, Stop
 from kermack.simulation.setting import Progress, Setting
@@ -28,18 +27,17 @@ class CityRun:
         city = setting.mixing.city
         assert city is not None
         self._setting, self._rng = setting, rng
-        self._network = network_of(city, rng)
-        self._crowd = settle(city, self._network, rng)
         self._record = _first_cases(setting, rng)
-        self._susceptibility = np.append(0.0, setting.mixing.stratum_susceptibility)
-        reachable = np.count_nonzero((self._susceptibility > 0)[self._record.strata])
-        self._most_possible = setting.initial + int(reachable)
+        susceptible = (setting.mixing.stratum_susceptibility > 0)[self._record.strata]
+        susceptible[self._record.agents[: setting.initial]] = False
+        self._crowd = settle(city, susceptible, rng)
+        self._most_possible = setting.initial + int(np.count_nonzero(susceptible))
 
         # Contacts are drawn at the highest rate that will ever hold, and thinned.
         factors = np.array([1.0, *(change.factor for change in setting.plan.changes)])
         self._mean_contacts = setting.disease.R0 * float(factors.max())
         self._rules = Rules(
-            susceptibility=self._susceptibility,
+            susceptibility=setting.mixing.stratum_susceptibility.astype(float),
             change_days=np.array([change.day for change in setting.plan.changes], dtype=float),
             kept_shares=factors / factors.max(),
             until=setting.until,
@@ -90,7 +88,6 @@ class CityRun:
     def _play(self) -> int:
         started = int(self._counters[events.STARTED])
         reason = events.play(
-            self._network,
             self._crowd,
             self._record,
             self._rules,
@@ -171,9 +168,8 @@ def _first_cases(setting: Setting, rng: np.random.Generator) -> Record:
     # Agents are numbered by switching rate, so strata cannot simply take them in order.
     needed = initial if sizes.size == 1 else setting.size
     chosen = rng.choice(setting.size, needed, replace=False)
-    strata = np.ones(setting.size, dtype=np.min_scalar_type(sizes.size))
+    strata = np.zeros(setting.size, dtype=np.min_scalar_type(sizes.size))
     if sizes.size > 1:
-        strata[chosen] = np.repeat(np.arange(1, sizes.size + 1, dtype=strata.dtype), sizes)
+        strata[chosen] = np.repeat(np.arange(sizes.size, dtype=strata.dtype), sizes)
     agents[:initial] = chosen[:initial]
-    strata[agents[:initial]] = 0
     return Record(np.zeros(setting.most_cases), infectors, agents, places, generations, strata)
