@@ -212,3 +212,12 @@ def test_a_running_total_read_twice_a_day():
 def test_a_total_is_not_added_to_its_columns():
     with pytest.raises(km.InputError, match="double"):
         read("day,a,b,all / 1,10,5,15 / 2,3,4,7", count=["a", "b", "all"])
+
+
+def test_a_growing_total_of_places_is_not_a_running_total():
+    assert counts(read(daily(WAVE[:11], header="date,total"))) == WAVE[:11]
+
+
+def test_new_cases_beside_their_running_total_stay_new():
+    text = long_table({"so far": np.cumsum(WAVE), "today": WAVE}, "date,kind,cases")
+    assert counts(read(text, where={"kind": "today"})) == WAVE

@@ -2,12 +2,8 @@
 
 from __future__ import annotations
 
-import contextlib
-import datetime
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -15,7 +11,7 @@ import pandas as pd
 
 from kermack import checks
 from kermack.arrays import Floats, Integers, read_only
-from kermack.data.date_text import EPOCH
+from kermack.data.given_day import given_day
 from kermack.data.limits import MAX_COUNT, check_span
 from kermack.data.phrases import day_label
 from kermack.data.running_totals import looks_cumulative
@@ -73,11 +69,13 @@ class Cases(Result):
         local = _counts("counts", counts)
         imports = None if imported is None else _counts("imported", imported, size=local.size)
         step = checks.whole("step", step)
+        starts: Integers
+        lengths: Integers
         if dates is None:
             if days is not None:
                 raise InputError("days= needs dates=. For periods of one length, pass step=.")
             check_span(step * local.size)
-            first, on_calendar = _day("start", 0 if start is None else start)
+            first, on_calendar = given_day("start", 0 if start is None else start)
             starts, lengths = first + step * np.arange(local.size), np.full(local.size, step)
         elif start is not None:
             raise InputError(f"Pass either start= or dates=, not both; got start={start!r}.")
@@ -131,7 +129,7 @@ class Cases(Result):
 
         The date may lie outside the series.
         """
-        day, on_calendar = _day("A date", date)
+        day, on_calendar = given_day("A date", date)
         if on_calendar != self.has_dates:
             kind = "calendar dates" if self.has_dates else "day numbers and no calendar dates"
             raise InputError(
@@ -211,7 +209,7 @@ def _dates(days: Integers) -> pd.DatetimeIndex:
 
 
 def _whole(counts: Floats) -> Any:
-    return pd.array(counts, dtype="Int64") if np.isnan(counts).any() else counts.astype(np.int64)
+    return pd.Series(counts).astype("Int64") if np.isnan(counts).any() else counts.astype(np.int64)
 
 
 def _optional_integers(counts: Floats) -> list[int | None]:
@@ -240,34 +238,12 @@ def _counts(name: str, values: Any, *, size: int | None = None) -> Floats:
     return counts
 
 
-def _day(name: str, value: Any) -> tuple[int, bool]:
-    """`value` as a day, and whether that is on the calendar."""
-    if type(value) is datetime.date:
-        return value.toordinal() - EPOCH, True
-    day = value
-    with contextlib.suppress(ValueError, OverflowError):
-        if isinstance(day, str):
-            numbered = re.fullmatch(r"(?:day *)?(-?\d{1,7})", day.strip(), re.IGNORECASE)
-            day = int(numbered[1]) if numbered else datetime.datetime.fromisoformat(day.strip())
-        if isinstance(day, np.datetime64):
-            day = day.astype("datetime64[D]").item()
-        if isinstance(day, datetime.date) and day is not pd.NaT:
-            return day.toordinal() - EPOCH, True
-        number = isinstance(day, Real) and not isinstance(day, bool)
-        if number and float(day).is_integer() and abs(day) < 1e7:
-            return int(day), False
-    raise InputError(
-        f"{name} must be a date such as 2020-03-01 (year, month, day) or a whole day number, "
-        f"got {value!r}."
-    )
-
-
 def _ascending_days(dates: Any, size: int) -> tuple[Integers, bool]:
     if isinstance(dates, str) or not isinstance(dates, Iterable):
         raise InputError(f"dates must be a list, got {dates!r}. For a first date, pass start=.")
     if isinstance(dates, np.ndarray) and dates.dtype == "datetime64[D]" and dates.ndim == 1:
         dates = dates.tolist()
-    days = [_day("Each of dates", date) for date in dates]
+    days = [given_day("Each of dates", date) for date in dates]
     if len(days) != size:
         raise InputError(f"dates has {len(days)} entries for {size} counts. Give one for each.")
     starts, on_calendar = np.array([day for day, _ in days]), days[0][1]

@@ -175,7 +175,7 @@ def _beside_compartments(column: Column, measures: list[Column]) -> bool:
 
 
 def _one_row_a_date(time: Column) -> bool:
-    return np.bincount(time.outline.codes).max() == 1
+    return bool(np.bincount(time.for_dates.codes).max() == 1)
 
 
 def _is_line_list(table: Table, time: Column, measures: list[Column], *, numbered: bool) -> bool:
@@ -184,7 +184,7 @@ def _is_line_list(table: Table, time: Column, measures: list[Column], *, numbere
         says.PERSON.is_in(name) or says.IDENTIFIER.is_in(name) or says.ONSET.is_in(name)
         for name in names
     )
-    rows_per_date = np.bincount(time.outline.codes)
+    rows_per_date = np.bincount(time.for_dates.codes)
     rows_per_date = rows_per_date[rows_per_date > 0]
     usual = np.bincount(rows_per_date).argmax()
     is_panel = rows_per_date.size > 2 and np.mean(rows_per_date == usual) > 0.8

@@ -186,7 +186,7 @@ def _week_start(year: int, week: int, system: str) -> int | None:
     from epiweeks import Week
 
     try:
-        return Week(year, week, system).startdate().toordinal() - EPOCH  # type: ignore[arg-type]
+        return Week(year, week, system).startdate().toordinal() - EPOCH
     except (ValueError, OverflowError):
         return None
 

@@ -125,7 +125,7 @@ def find_format(
     first = days[forms[0]]
     rivals = [form for form in forms[1:] if not np.array_equal(days[form], first, equal_nan=True)]
     if rivals:
-        at = int(np.argmax(np.nan_to_num(days[rivals[0]]) != np.nan_to_num(first)))
+        at = np.argmax(np.nan_to_num(days[rivals[0]]) != np.nan_to_num(first))
         choices = [
             f"{_OPTIONS.get(form, 'date_format=')} for {day_label(days[form][at], True)}"
             for form in (forms[0], *rivals)

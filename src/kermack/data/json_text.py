@@ -64,7 +64,7 @@ def _table(content: Any, name: str) -> Table:
     }
     if not columns:
         if len(nested) == 1:
-            return _table(*nested.values(), name)
+            return _table(next(iter(nested.values())), name)
         return _from_records([_flat(content)], name)
     keys = dict.fromkeys(key for column in columns.values() for key in column)
     dated = not cell_text(next(iter(keys))).isdigit() or len(str(next(iter(keys)))) > 7

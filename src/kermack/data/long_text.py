@@ -18,6 +18,7 @@ from kermack.data.table import SAMPLE_SIZE, Column, Encoded, Table
 from kermack.errors import InputError
 
 _DATE_BYTES = 24  # enough of a timestamp to hold its date, its hour and a colon
+_BLOCK = 2**17  # rows whose working arrays stay in the cache
 _ENDS_WITH_TIME = re.compile(r"[ -9A-z]{6,20}[T ]\d?\d:\d\d[\d:.,+\-]* ?[A-Za-z]{0,4}")
 
 
@@ -119,9 +120,19 @@ def _stripped(texts: Any) -> list[str]:
 
 
 def _outline(cells: Any) -> Encoded:
-    """The first byte of each cell, or each timestamp up to its hour."""
+    """The first byte of each cell, or the date of each timestamp."""
     if cells.itemsize == 1:
         return [chr(byte).strip("\0") for byte in range(256)], cells.view(np.uint8)
+    known: dict[str, int] = {}
+    codes = np.empty(cells.size, dtype=np.int32)
+    for start in range(0, cells.size, _BLOCK):
+        dates, local = _dates_of(cells[start : start + _BLOCK])
+        numbers = np.array([known.setdefault(date, len(known)) for date in dates])
+        codes[start : start + _BLOCK] = numbers[local]
+    return list(known), codes
+
+
+def _dates_of(cells: Any) -> Encoded:
     colons = np.strings.find(cells, b":")
     kept = np.where(colons < 2, _DATE_BYTES, colons - 2).astype(np.uint8)
     letters = cells.view(np.uint8).reshape(-1, _DATE_BYTES)

@@ -153,19 +153,19 @@ def _is_cumulative(
     values = largest_part(reports)
     named_total = all(says.TOTAL.is_in(name) for name in plan.counts)
     if False not in named:
-        if named_total and running_totals.mostly_rises(values):
+        if named_total and values.size > 1 and running_totals.seldom_falls(values, losing=0.15):
             return True, [f"{subject} are named as totals and seldom fall, {as_totals}"]
         if running_totals.looks_cumulative(values):
             often = "seldom" if np.any(np.diff(values[~np.isnan(values)]) < 0) else "never"
             size = counted(np.sum(~np.isnan(values)), "report")
             return True, [f"{subject} {often} fall in {size}, {as_totals}"]
-        if others_cumulate():
+        if running_totals.seldom_falls(values) and others_cumulate():
             return True, [f"{subject} seldom fall in the file's largest series, {as_totals}"]
     as_new = "were read as new cases. If they are running totals, pass cumulative=True."
     if running_totals.could_be_cumulative(values):
         return False, [f"{subject} seldom or never fall, but {as_new}"]
     if named_total and False not in named:
-        return False, [f"{subject} often fall, so they {as_new}"]
+        return False, [f"{subject} do not rise steadily, so they {as_new}"]
     return False, []
 
 

@@ -30,6 +30,15 @@ def mostly_rises(values: Floats) -> bool:
     return bool(np.mean(steps < 0) <= 1 / 3 and lost <= 0.25 * values.max())
 
 
+def seldom_falls(values: Floats, *, losing: float = np.inf) -> bool:
+    """Whether falls are few, and together within the share `losing` of the highest value."""
+    known = values[~np.isnan(values)]
+    steps = np.diff(known[~collapses(known)])
+    lost = -steps[steps < 0].sum()
+    few = np.sum(steps < 0) <= max(1, 0.15 * steps.size)
+    return bool(few and (lost == 0 or lost <= losing * max(1, known.max())))
+
+
 def looks_cumulative(values: Floats) -> bool:
     """Whether the values are a running total, going by their shape alone."""
     known = values[~np.isnan(values)]

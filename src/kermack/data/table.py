@@ -17,7 +17,7 @@ from kermack.data.vocabulary import fold, words
 from kermack.errors import InputError
 
 SAMPLE_SIZE = 60
-Encoded = tuple[Sequence[str], Integers]
+Encoded = tuple[list[str], Integers]
 
 
 class Column:
@@ -50,7 +50,7 @@ class Column:
         return self._load()
 
     @property
-    def texts(self) -> Sequence[str]:
+    def texts(self) -> list[str]:
         return self._encoded[0]
 
     @property
@@ -102,7 +102,7 @@ class Column:
         """Whether each row's text passes."""
         return np.array([bool(passes(text)) for text in self.texts], dtype=bool)[self.codes]
 
-    def take(self, positions: Integers | slice) -> Column:
+    def take(self, positions: Integers) -> Column:
         def load() -> Encoded:
             codes = self.codes[positions]
             if codes.size >= len(self.texts):
@@ -140,7 +140,7 @@ class Table:
     def rows_in_file(self) -> int:
         return np.unique(self.rows).size if self.was_wide else len(self)
 
-    def take(self, positions: Integers | slice) -> Table:
+    def take(self, positions: Integers) -> Table:
         columns = [column.take(positions) for column in self.columns]
         return dataclasses.replace(self, columns=columns, rows=self.rows[positions])
 
