@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import kermack as km
 from tests.theory.curve_examples import COUPLED, FLU, LOCKDOWN, TABLE, supplement_run
@@ -97,6 +98,8 @@ def test_whole_periods_have_a_mean_of_one_by_incidence_but_not_by_time():
         (km.Disease(R0=2, generation_time=km.Pareto(minimum=2, shape=4)), {}),
         (km.Disease(R0=2, periods=COUPLED), {"controls": LOCKDOWN}),
         (sir(0.6), {}),
+        (km.Disease(R0=3, generation_time=TABLE), {"population": TWO_GROUPS, "controls": LOCKDOWN}),
+        (km.Disease(R0=3, generation_time=km.Fixed(value=0.7)), {}),
     ],
 )
 def test_each_case_but_the_first_has_one_infector(disease, options):
@@ -117,6 +120,17 @@ def test_early_cohorts_have_the_variance_of_total_infectivity():
     assert result.cohort_mean == pytest.approx(2)
     assert result.cohort_variance == pytest.approx(4 / disease.dispersion)
     assert result.cohort_moment(3) == pytest.approx(8 * 1.875**2)
+
+
+def test_the_far_tail_of_a_scipy_distribution_does_not_spoil_the_variance():
+    period = km.from_scipy(stats.invgauss(0.5, scale=6))
+    run = km.solve(km.Disease(R0=0.5, infectious=period), days=2, initial_fraction=1e-12)
+    assert km.case_reproduction(run).variance == pytest.approx(0.25 * 0.5, rel=1e-6)
+
+
+def test_isolation_that_stops_everything():
+    run = km.solve(FLU, days=5, initial_fraction=0.01, controls=km.Isolation(share=1, delay=0))
+    assert km.case_reproduction(run).moment(2) == 0
 
 
 def test_the_groups_cases_make_up_the_whole():
@@ -162,7 +176,8 @@ def test_the_instantaneous_number_is_uniform_in_a_plain_epidemic():
 def test_bad_input(function):
     function = getattr(km, function)
     run = km.solve(sir(2), days=5, initial_fraction=0.01)
-    pulses = km.solve(km.Disease(R0=2, generation_time=TABLE), days=5, initial_fraction=0.01)
+    uneven = km.Empirical(values=[math.e, math.pi])
+    pulses = km.solve(km.Disease(R0=2, generation_time=uneven), days=5, initial_fraction=0.01)
     for given, options, message in [
         (run, {"window": (3, 1)}, "a day and a later one"),
         (run, {"window": (0, 6)}, "solved to day 5"),

@@ -55,13 +55,13 @@ def test_expected_cases_match_a_branching_process(disease, options):
     assert_mean_is(expected, runs.curves.cumsum(axis=1)[:, [2, 5, 9]] - 50)
 
 
-@pytest.mark.parametrize("name", [name for name in SCENARIOS if name not in ("table", "coupled")])
+@pytest.mark.parametrize("name", [name for name in SCENARIOS if name != "coupled"])
 def test_realised_offspring_match_the_case_reproductive_number(name):
     disease, population, controls = SCENARIOS[name]
     setting = {"population": population, "initial": INITIAL, "controls": controls}
-    theory = km.case_reproduction(km.solve(disease, days=15, **setting), window=(2, 15))
+    theory = km.case_reproduction(km.solve(disease, days=15, **setting), window=(2, 14.5))
     trees = [
-        km.realised_reproduction(km.simulate(disease, seed=seed, **setting), window=(2, 15))
+        km.realised_reproduction(km.simulate(disease, seed=seed, **setting), window=(2, 14.5))
         for seed in range(20)
     ]
     found = np.array([(tree.mean, tree.moment(2)) for tree in trees])

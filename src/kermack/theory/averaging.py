@@ -12,6 +12,7 @@ from kermack import checks
 from kermack.arrays import Floats
 from kermack.errors import InputError, UndefinedError, unknown_name
 from kermack.theory.epidemic_model import EpidemicModel
+from kermack.theory.pulses import infected_in, pulse_times
 from kermack.theory.stage_equations import stages_of
 from kermack.theory.trajectory import Trajectory
 
@@ -72,11 +73,9 @@ def window_nodes(
     """Times, and for each the days or the share of people that it stands for."""
     model = trajectory._solved.model
     if model.course.is_pulsed:
-        raise InputError(
-            f"The generation time {model.disease.generation_time} puts infections on single "
-            "instants, so transmission has no rate to average. Give a continuous generation time, "
-            "or use realised_reproduction on a simulated outbreak."
-        )
+        times = pulse_times(model, window)
+        cases = infected_in(trajectory._solved, times) @ trajectory._weights
+        return times, np.ones(times.size) if weights == "time" else cases
     # Erlang curves are smooth. Other periods may leave ripples finer than the time scale.
     width = model.time_scale * (0.75 if stages_of(model) is None else 1.25)
     edges = panel_edges(*window, width, _sharp_times(model))
@@ -109,5 +108,7 @@ def normalised(weights: Floats, window: tuple[float, float]) -> Floats:
 
 def shown_times(trajectory: Trajectory, window: tuple[float, float]) -> Floats:
     """The trajectory's own times within the window, and the window's ends."""
-    times = trajectory.times
+    times, model = trajectory.times, trajectory._solved.model
+    if model.course.is_pulsed:
+        return pulse_times(model, window)
     return np.union1d(times[(times > window[0]) & (times < window[1])], window)

@@ -14,6 +14,7 @@ from kermack.arrays import Floats, read_only
 from kermack.results import Result, plain
 from kermack.theory.averaging import Weights, checked_window, normalised, shown_times, window_nodes
 from kermack.theory.cohort_moments import Cohorts
+from kermack.theory.pulses import infected_in
 from kermack.theory.trajectory import Trajectory
 
 if TYPE_CHECKING:
@@ -156,9 +157,11 @@ def _mean_and_variance(cohorts: Cohorts, times: Floats, make_up: Floats) -> tupl
 
 def _make_up(trajectory: Trajectory, times: Floats) -> Floats:
     """Each cohort's share in each class; where nobody is infected, of those who might be."""
-    classes, state = trajectory._solved.model.classes, trajectory._solved.solution.at(times)
+    solved = trajectory._solved
+    classes, state = solved.model.classes, solved.solution.at(times)
+    new = infected_in(solved, times) if solved.model.course.is_pulsed else state.incidence
     counted = trajectory._weights > 0
-    make_up = np.where(counted, state.incidence, 0.0)
+    make_up = np.where(counted, new, 0.0)
     for fallback in (state.susceptible * classes.exposure, classes.share):
         totals = make_up.sum(axis=1, keepdims=True)
         make_up = np.where((totals > 0) & (totals < np.inf), make_up, fallback * counted)

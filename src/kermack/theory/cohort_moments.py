@@ -15,6 +15,7 @@ from kermack.theory.infinite_moments import is_infinite, relative_moment
 from kermack.theory.integration import Solved, integrate, is_over
 from kermack.theory.isolation import IsolatedCases
 from kermack.theory.points import Points, blend, points_of
+from kermack.theory.pulses import offspring_rates_in, pulse_times, spacing_of
 from kermack.theory.time_grid import aligned_step, interpolate
 
 _BULK = np.array([0.9, 0.999])  # quantiles at which to cut, so that the nodes resolve a sharp peak
@@ -60,7 +61,7 @@ class Cohorts:
         finite = [k for k in orders if not is_infinite(self.model, k)]
         result = np.where(np.isin(orders, finite)[:, None], np.zeros(times.size), np.inf)
         for group in np.unique(classes.group[make_up.any(axis=0)]) if finite else ():
-            timed = self._of_average_case(self._exposures[group], times, finite)
+            timed = self._of_average_case(int(group), times, finite)
             for k, values in zip(finite, timed, strict=True):
                 spread = make_up @ (classes.infectiousness**k * (classes.group == group))
                 with np.errstate(over="ignore", invalid="ignore"):
@@ -90,8 +91,10 @@ class Cohorts:
             for each, slope in zip(coefficients.T, steady, strict=True)
         ]
 
-    def _of_average_case(self, exposure: Exposure, times: Floats, orders: list[int]) -> Floats:
-        periods = self.model.disease._periods
+    def _of_average_case(self, group: int, times: Floats, orders: list[int]) -> Floats:
+        if self.model.course.is_pulsed:
+            return self._over_pulses(group, times, orders)
+        periods, exposure = self.model.disease._periods, self._exposures[group]
         if periods is None:
             return self._over_generation_time(exposure, times, orders)
         if isinstance(periods, DependentPeriods):
@@ -121,9 +124,9 @@ class Cohorts:
         if (isolation := self.model.plan.isolation) is None:
             return _nodes(infectious)
         cases = IsolatedCases(self.model.disease, isolation)
-        cuts = infectious.quantile(_BULK) / infectious.mean / cases.retained
-        values, weights = cases.points(cuts)
-        return Points(values * cases.retained * infectious.mean, weights)
+        unit = cases.retained * infectious.mean
+        values, weights = cases.points(infectious.quantile(_BULK) / (unit or 1.0))
+        return _within_reach(infectious, Points(values * unit, weights))
 
     def _over_pairs(
         self, periods: DependentPeriods, exposure: Exposure, times: Floats, orders: list[int]
@@ -139,6 +142,15 @@ class Cohorts:
         lengths = Points(spells.values[kept], spells.weights[kept])
         return _over_spells(exposure, onsets, lengths, periods.infectious.mean, times, orders)
 
+    def _over_pulses(self, group: int, times: Floats, orders: list[int]) -> Floats:
+        ages, shares = self.model.course.waiting._nodes
+        pulses = pulse_times(self.model, (0.0, self.solved.days))
+        rates = offspring_rates_in(self.solved, pulses)[:, group]
+        index = np.rint((times[:, None] + ages) / spacing_of(self.model)).astype(int)
+        so_far = np.cumsum(rates[np.minimum(index, pulses.size - 1)] * shares, axis=1)
+        at_large = not_isolated(self.model.plan.isolation, np.nextafter(ages, -1))
+        return _over_stops(so_far, at_large, orders)
+
     def _over_generation_time(self, exposure: Exposure, times: Floats, orders: list[int]) -> Floats:
         """Every case follows the same profile of infectiousness, until it is isolated."""
         timing, isolation = self.model.course.waiting, self.model.plan.isolation
@@ -149,12 +161,19 @@ class Cohorts:
         ages = np.unique(np.round(np.append(0.0, ages[timing.sf(ages) > 1e-16]) / grain)) * grain
         ages = np.union1d(ages, timing.quantile(1 - 1e-15) + grain)
         density = np.diff(timing.cdf(ages)) / np.diff(ages)
-        stops = -np.diff(not_isolated(isolation, (ages[1:] + ages[:-1]) / 2), append=0.0)
+        at_large = not_isolated(isolation, (ages[1:] + ages[:-1]) / 2)
         means = []
         for block in _blocks(times, ages.size):
             so_far = np.cumsum(np.diff(exposure(block[:, None] + ages)) * density, axis=1)
-            means.append([so_far[:, stops > 0] ** k @ stops[stops > 0] for k in orders])
+            means.append(_over_stops(so_far, at_large, orders))
         return np.concatenate(means, axis=1)
+
+
+def _over_stops(so_far: Floats, at_large: Floats, orders: list[int]) -> Floats:
+    """The moments, from the offspring by each age and the chance of transmitting at that age."""
+    stops = -np.diff(at_large, append=0.0)
+    with np.errstate(over="ignore"):
+        return np.array([so_far[:, stops > 0] ** k @ stops[stops > 0] for k in orders])
 
 
 def _continued(integral: Exposure, end: float, slope: float, times: Floats) -> Floats:
@@ -186,7 +205,15 @@ def _blocks(times: Floats, values_each: int) -> list[Floats]:
 
 
 def _nodes(distribution: Distribution) -> Points:
-    return points_of(distribution, distribution.quantile(_BULK).tolist())
+    return _within_reach(
+        distribution, points_of(distribution, distribution.quantile(_BULK).tolist())
+    )
+
+
+def _within_reach(distribution: Distribution, points: Points) -> Points:
+    """Without the wild values that some of SciPy's quantile functions give far in the tail."""
+    sound = points.values <= 2 * distribution._nodes[0].max()
+    return Points(points.values[sound], points.weights[sound])
 
 
 def _without_negligible(points: Points, order: int) -> Points:

@@ -65,7 +65,8 @@ def expected_cumulative_incidence(
 def typical_cases(spread: Spread, initial: Initial) -> Floats:
     """The initial cases in each group, counted as so many typical later cases."""
     total, counts = spread.mixing.initial_cases(initial)
-    return (total * spread.mixing.shares if counts is None else counts) * spread.first_case_ratio
+    by_group = total * spread.mixing.shares if counts is None else counts.astype(float)
+    return by_group * spread.first_case_ratio
 
 
 def checked_times(times: ArrayLike) -> Floats:

@@ -62,7 +62,7 @@ def log_series(
             f"By day {times[wanted].max():g} there are {count:.2g} generations to add up, and the "
             f"limit is {_MOST_TERMS:,}. Ask for earlier times."
         )
-    shapes = gamma.shape * np.arange(1, math.ceil(count) + 1)
+    shapes = gamma.shape * np.arange(1, math.ceil(count) + 1, dtype=float)
     log_sizes = _log_generation_sizes(spread, seeds, shapes.size)
     shapes, log_sizes = shapes[log_sizes > -np.inf], log_sizes[log_sizes > -np.inf]
     rows = np.flatnonzero(wanted)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -131,10 +132,6 @@ def growth_phases(
         cases = expected_incidence(disease, times, initial=initial, population=population)
         return np.log(np.maximum(cases, 1e-320))
 
-    def lead_of_power_law(times: Floats, logs: Floats) -> Floats:
-        behind = np.abs(limits.log_exponential(times) - logs)
-        return behind - np.abs(limits.log_power_law(times) - logs)
-
     days = 3 * _mean_time(disease, limits.rate)
     for _ in range(_MOST_DOUBLINGS):
         times = np.linspace(0, days, _TIMES + 1)[1:]
@@ -144,15 +141,7 @@ def growth_phases(
         if is_settled or abs(limits.rate) * days > 200:
             break
         days *= 2
-    lead = lead_of_power_law(times, logs)
-    if lead.min() > 0:
-        raise UndefinedError(f"By day {days:g} incidence has not come near its exponential limit.")
-    after = int(np.argmax(lead <= 0))
-    crossover = 0.0
-    if after:
-        closer = np.linspace(times[after - 1], times[after], 33)
-        lead = lead_of_power_law(closer, log_incidence(closer))
-        crossover = float(np.interp(0.0, -lead, closer))
+    crossover = _crossover(limits, log_incidence, times, logs)
     settling = float(times[np.flatnonzero(astray)[-1] + 1]) if is_settled and astray.any() else 0.0
     return GrowthPhases(
         power=limits.power,
@@ -169,6 +158,28 @@ def growth_phases(
         ),
         _limits=limits,
     )
+
+
+def _crossover(
+    limits: _Limits, log_incidence: Callable[[Floats], Floats], times: Floats, logs: Floats
+) -> float:
+    """The first time at which the exponential is as close to incidence as the power law is."""
+
+    def lead_of_power_law(times: Floats, logs: Floats) -> Floats:
+        behind = np.abs(limits.log_exponential(times) - logs)
+        lead: Floats = behind - np.abs(limits.log_power_law(times) - logs)
+        return lead - 1e-12  # a tie is no lead
+
+    lead = lead_of_power_law(times, logs)
+    if lead.min() > 0:
+        raise UndefinedError(f"By day {times[-1]:g} incidence is still far from its exponential.")
+    if lead[0] <= 0:
+        times = np.geomspace(1e-6 * times[0], times[0], 41)
+        lead = lead_of_power_law(times, log_incidence(times))
+    if not (after := int(np.argmax(lead <= 0))):
+        return 0.0
+    times = np.linspace(times[after - 1], times[after], 33)
+    return float(np.interp(0.0, -lead_of_power_law(times, log_incidence(times)), times))
 
 
 def _limits_of(spread: Spread, seeds: Floats) -> _Limits:

@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from kermack.arrays import Floats
+from kermack.arrays import Floats, Integers
 from kermack.distributions.base import Distribution
 from kermack.distributions.discrete import Discrete
 from kermack.distributions.generation_time import GenerationTime
@@ -146,18 +146,18 @@ class InfectionCourse:
         )
 
 
-def _pieces(breaks: Iterable[float], step: float, cells: int) -> tuple[Floats, Floats, Floats]:
+def _pieces(breaks: Iterable[float], step: float, cells: int) -> tuple[Integers, Floats, Floats]:
     """Cells cut at the breaks: each piece's cell, the pieces' edges, and Gauss points in each."""
-    grid = step * np.arange(cells + 1)
+    grid = step * np.arange(cells + 1, dtype=float)
     cuts = np.array([*breaks, *(step * _TOWARDS_ZERO)])
     edges = np.union1d(grid, cuts[cuts < grid[-1]])
     points = edges[:-1, None] + np.diff(edges)[:, None] * _GAUSS_POINTS
     return np.searchsorted(grid, edges[1:]), edges, points
 
 
-def _kernel_of_masses(cell: Floats, masses: Floats, lateness: Floats, cells: int) -> Kernel:
+def _kernel_of_masses(cell: Integers, masses: Floats, lateness: Floats, cells: int) -> Kernel:
     """`lateness` is each mass times its position in its cell, which runs from 0 to 1."""
-    total = np.bincount(cell, masses, cells + 2)[: cells + 2]
+    total = np.bincount(cell, masses, cells + 2)[: cells + 2].astype(float)
     late = np.bincount(cell, np.clip(lateness, 0.0, masses), cells + 2)[: cells + 2]
     # Sharing each mass between the two ends of its cell keeps its mean time.
     return Kernel(from_instant=total[:-1], from_cell=late[:-1] + (total - late)[1:])

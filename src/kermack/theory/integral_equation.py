@@ -54,7 +54,7 @@ class GridSolution(Solution):
 
     def _rows(self, times: Floats) -> Floats:
         if self.model.course.is_pulsed:
-            return self.table[np.floor(times / self.step + 1e-9).astype(int)]
+            return np.asarray(self.table[np.floor(times / self.step + 1e-9).astype(int)])
         return interpolate(self.table, times / self.step, self._kinks / self.step)
 
     def _pulses_up_to(self, times: Floats) -> Floats:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain
 
 import numpy as np
@@ -29,9 +30,17 @@ class Solved:
     error: float
     method: str
 
-    @property
+    @cached_property
     def times(self) -> Floats:
         return resolving_times(self.model, self.days)
+
+    @cached_property
+    def survey(self) -> tuple[Floats, State]:
+        """Times among which every peak shows, with both sides of each jump, and the state then."""
+        changes = np.array([day for day in self.model.change_days if 0 < day <= self.days])
+        jumps = [] if self.model.course.is_pulsed else [*changes, *np.nextafter(changes, 0)]
+        times = np.union1d(self.times, jumps)
+        return times, self.solution.at(times)
 
     @property
     def is_accurate(self) -> bool:
@@ -64,8 +73,8 @@ def integrate(model: EpidemicModel, days: float | None) -> Solved:
     rough = _curves(model, solution.at(times))
     for solution in solutions:
         better = _curves(model, solution.at(times))
-        heights = better.max(axis=0)
-        error = float((np.abs(better - rough) / np.where(heights > 0, heights, 1.0)).max())
+        heights = np.maximum(better.max(axis=0), NEGLIGIBLE * model.classes.initial.sum())
+        error = float((np.abs(better - rough) / heights).max())
         if error <= target_error(model):
             break
         rough = better
@@ -114,7 +123,8 @@ def _until_over(model: EpidemicModel) -> tuple[float, Iterator[Solution]]:
             end = float(times[over.argmax()]) if over.any() else days
             # A little longer, so that a more accurate solution is over as well.
             end += 2 * times[1]
-            return min(float(math.ceil(end)) if end > 5 else end, days), chain([rough], solutions)
+            end = min(float(math.ceil(end)) if end > 5 else end, days)
+            return end, chain([rough], solutions) if end > days / 2 else _solutions(model, end)
         days = min(2 * days, reach)
 
 
@@ -135,7 +145,7 @@ def is_over(model: EpidemicModel, solution: Solution, times: Floats) -> Booleans
     state = solution.at(times)
     ongoing = _ongoing(model, state)
     cases = state.infections + model.classes.initial
-    over = ongoing <= NEGLIGIBLE * cases.sum(axis=1)
+    over: Booleans = ongoing <= NEGLIGIBLE * cases.sum(axis=1)
     # A group that no case has reached cannot start an epidemic of its own.
     reached = (cases[over] @ model.classes.membership > 0)[:, model.classes.group]
     later = [change.day > times[over] for change in model.plan.changes]

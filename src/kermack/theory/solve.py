@@ -81,9 +81,11 @@ def solve(
             f"step={step:g} gives more than {_MOST_TIMES:,} times in {solved.days:g} days. "
             "Use a longer step."
         )
+    times = solved.times if step is None else even_times(solved.days, step)
     return trajectory_of(
         solved,
-        solved.times if step is None else even_times(solved.days, step),
+        times,
+        solved.solution.at(times),
         group=None,
         notes=notes_on(solved),
         assumptions=assumptions_of(model),

@@ -33,7 +33,7 @@ class Stages:
 
 
 def stages_of(model: EpidemicModel) -> Stages | None:
-    """The stages, if the disease and the isolation delay are Erlang and suit an explicit solver."""
+    """The stages, if the disease and the isolation delay are Erlang and SciPy can cope."""
     periods, isolation = model.disease._periods, model.plan.isolation
     if periods is None:
         chain = _chain(model.disease.generation_time)
@@ -54,11 +54,17 @@ def stages_of(model: EpidemicModel) -> Stages | None:
         stages = _join(latent, infectious, delay, share, periods.infectious.mean)
     else:
         return None
+    if _equations(model, stages) <= _MOST_FOR_LSODA:
+        return stages
     # With waning, the most active people are infected again as fast as they come back.
     fastest = max(-stages.rates.min(), model.waning) * model.course.duration
     if model.waning:
         fastest = max(fastest, float(model.classes.exposure.max()))
     return stages if fastest <= _STIFF else None
+
+
+def _equations(model: EpidemicModel, stages: Stages) -> int:
+    return (stages.entry.size + 2) * model.classes.share.size
 
 
 def _chain(period: Distribution) -> Floats | None:
@@ -118,15 +124,17 @@ class StageSolution(Solution):
         if model.waning:
             rest = np.concatenate([model.initially_susceptible, np.zeros_like(classes.share)])
         start = np.concatenate([[math.log(seeded)], make_up, rest])
-        floors = [[1.0], np.full(make_up.size, 1e-4), np.full(rest.size, 1e-3 * seeded)]
+        floors = [np.ones(1), np.full(make_up.size, 1e-4), np.full(rest.size, 1e-3 * seeded)]
         self._interpolant = self._integrate(start, days, tolerance, np.concatenate(floors))
 
     def _integrate(self, state: Floats, days: float, tolerance: float, floors: Floats) -> Any:
         from scipy.integrate import DOP853, LSODA, OdeSolution
 
         season = self._model.seasonality
-        method: Any = LSODA if state.size <= _MOST_FOR_LSODA else DOP853
-        times, pieces = [0.0], []
+        is_small = _equations(self._model, self._stages) <= _MOST_FOR_LSODA
+        method: Any = LSODA if is_small else DOP853
+        times = [0.0]
+        pieces: list[Any] = []
         edges = sorted({0.0, days, *(day for day in self._model.change_days if day < days)})
         for start, end in pairwise(edges):
             self._factor = float(self._model.plan.factor_at(np.array(start)))

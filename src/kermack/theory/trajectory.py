@@ -149,7 +149,7 @@ class Trajectory(Result):
         names = self._solved.model.mixing.names
         if name not in names:
             raise unknown_name("group", name, names)
-        return self._with(self.times, name)
+        return self._with(self.times, self._state, name)
 
     def at(self, times: ArrayLike) -> Trajectory:
         """The same epidemic at other times, as accurately as at these."""
@@ -159,7 +159,7 @@ class Trajectory(Result):
                 f"The epidemic was solved to day {self._solved.days:g}, but times reach "
                 f"{wanted.max():g}. Solve again with more days=."
             )
-        return self._with(wanted, self._group)
+        return self._with(wanted, self._solved.solution.at(wanted), self._group)
 
     def daily_incidence(self) -> Floats:
         """The share infected on day 0, 1, 2, ..., for whole days, without the initial cases."""
@@ -219,9 +219,9 @@ class Trajectory(Result):
             "prevalence_peak": self.prevalence_peak._asdict() if has_periods else None,
         }
 
-    def _with(self, times: Floats, group: str | None) -> Trajectory:
+    def _with(self, times: Floats, state: State, group: str | None) -> Trajectory:
         return trajectory_of(
-            self._solved, times, group=group, notes=self.notes, assumptions=self.assumptions
+            self._solved, times, state, group=group, notes=self.notes, assumptions=self.assumptions
         )
 
     @cached_property
@@ -232,19 +232,15 @@ class Trajectory(Result):
         return state.pressure @ self._weights * self._solved.model.course.infectious_mean
 
     def _peak_of(self, curve: Callable[[State], Floats]) -> Peak:
-        solved, model = self._solved, self._solved.model
-        changes = np.array([day for day in model.change_days if 0 < day <= solved.days])
-        pulsed = model.course.is_pulsed
-        times = solved.times
-        if not pulsed:
-            times = np.union1d(times, [*changes, *np.nextafter(changes, 0)])
-        heights = curve(solved.solution.at(times))
+        solved = self._solved
+        times, state = solved.survey
+        heights = curve(state)
         if heights[0] == math.inf:
             rising = np.flatnonzero(np.diff(heights) > 0)
             if not rising.size:
                 return Peak(0.0, math.inf)
             times, heights = times[rising[0] :], heights[rising[0] :]
-        for _ in range(0 if pulsed else _ZOOMS):
+        for _ in range(0 if solved.model.course.is_pulsed else _ZOOMS):
             top = int(heights.argmax())
             ends = times[max(top - 1, 0)], times[min(top + 1, times.size - 1)]
             times = np.union1d(np.linspace(*ends, _POINTS_A_ZOOM), times[top])
@@ -255,12 +251,13 @@ class Trajectory(Result):
 def trajectory_of(
     solved: Solved,
     times: Floats,
+    state: State,
     *,
     group: str | None,
     notes: tuple[str, ...],
     assumptions: tuple[str, ...],
 ) -> Trajectory:
-    classes, state = solved.model.classes, solved.solution.at(times)
+    classes = solved.model.classes
     weights, immune = _class_weights(solved, group), classes.exposure == 0
     return Trajectory(
         times=read_only(times),
