@@ -13,7 +13,7 @@ import kermack as km
 from validation.coverage import Row, measure
 from validation.outbreaks import DELAY, Scenario
 
-SEED = 2
+SEED = 3
 DAYS = 14
 # Each scenario, with the cases after which it is cut. It goes on well beyond them.
 CUTS = (

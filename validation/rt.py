@@ -17,7 +17,7 @@ import kermack as km
 from validation.coverage import Row, measure
 from validation.outbreaks import GENERATION_TIME, SCENARIOS, Scenario
 
-SEED = 2
+SEED = 3
 _UNLIMITED = 10**9
 
 
@@ -60,7 +60,8 @@ def studies(runs: int, seed: int) -> Iterator[tuple[str, Iterable[Observed], dic
     )
     disease = km.Disease(R0=1.5, latent=km.Gamma(mean=8, sd=4), infectious=km.Exponential(mean=2))
     outbreaks = (_from_many(disease, rng) for _ in range(runs))
-    yield "R 1.5, brief infectiousness after 8 days", outbreaks, {"disease": disease}
+    table = km.Daily(probabilities=disease.generation_time.discretize())  # slow, so made once
+    yield "R 1.5, brief infectiousness after 8 days", outbreaks, {"generation_time": table}
 
 
 def scenario_rows(name: str, outbreaks: Iterable[Observed], options: dict) -> Iterator[Row]:
@@ -69,6 +70,9 @@ def scenario_rows(name: str, outbreaks: Iterable[Observed], options: dict) -> It
         cases = outbreak.cases
         daily = np.all(cases.days == 1) and not np.isnan(cases.counts).any()
         for method in found if daily else ["renewal"]:
+            if not cases.total:  # refused, which is a miss
+                found[method].append(np.full((4, cases.counts.size), np.nan))
+                continue
             result = km.estimate_Rt(cases, method=method, **options)
             table = np.array([outbreak.truth(result), result.value, result.lower, result.upper])
             if options.get("reporting_delay"):

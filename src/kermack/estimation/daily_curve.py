@@ -8,6 +8,7 @@ import numpy as np
 from kermack.arrays import Booleans, Floats, Integers
 from kermack.data.cases import Cases
 from kermack.errors import InputError
+from kermack.estimation.assumptions import NO_IMPORTS, STEADY_REPORTING
 from kermack.estimation.local_trend import (
     LocalTrend,
     local_trend,
@@ -274,9 +275,9 @@ def _notes(cases: Cases, unlinked: Booleans, weekday: Floats) -> tuple[str, ...]
 
 
 def _assumptions(cases: Cases) -> tuple[str, ...]:
-    assumptions = ["The share of cases that is reported does not change."]
+    assumptions = [STEADY_REPORTING]
     if cases.imported is None:
-        assumptions.append("No cases were marked as imported, so all count as infected locally.")
+        assumptions.append(NO_IMPORTS)
     if np.any(cases.days[~np.isnan(cases.counts)] > 1):
         assumptions.append("Counts that cover several days were spread along a smooth curve.")
     return tuple(assumptions)

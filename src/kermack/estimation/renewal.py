@@ -101,11 +101,12 @@ def _block(
     share = reach / np.maximum(pressure, 1e-9)[:, None]
     offspring = curve.offspring[days] * inside
     cases = offspring.sum(axis=1)
-    # The share reported is not known. The variance is linear in it, so it is greatest either when
-    # all cases are seen, with their unequal infectivity, or when few are, as independent counts.
+    # The variance runs linearly from all cases being seen, with their unequal infectivity, to a
+    # few, as independent counts. The share reported is not known: take all or half, if worse.
     alike = (infectors * share**2).sum(axis=1)
     sampled = alike - 2 * (offspring * share).sum(axis=1) / np.maximum(cases, 1)
-    chance = np.maximum(alike / curve.dispersion, sampled)
+    chance = alike / curve.dispersion
+    chance = np.maximum(chance, (chance + sampled) / 2)
     chance += (curve.uncounted[days] * share**2).sum(axis=1)
     guessed = (infectors * curve.doubt[days] * share).sum(axis=1)
     noise = curve.noise[days[:, -1]] * _sensitivity_to_noise(curve, days, exposure, reach)
