@@ -124,16 +124,19 @@ class InfectionCourse:
         return np.bincount(cell, areas, cells + 1) / step
 
     @property
+    def _infectious(self) -> Distribution:
+        return self.disease._require_periods("The wait for a contact").infectious
+
+    @property
     def _delay_breaks(self) -> tuple[float, ...]:
         return () if self.isolation is None else self.isolation.delay._breaks
 
     def _wait_density(self, since_onset: Floats) -> Floats:
-        infectious = self.disease._require_periods("This").infectious
         at_large = not_isolated(self.isolation, since_onset)
-        return infectious.sf(since_onset) * at_large / infectious.mean
+        return self._infectious.sf(since_onset) * at_large / self.infectious_mean
 
     def _kernel_after_latency(self, latent: Distribution, step: float, cells: int) -> Kernel:
-        cuts = self.disease._require_periods("This").infectious._breaks + self._delay_breaks
+        cuts = self._infectious._breaks + self._delay_breaks
         wait = _kernel_of_density(self._wait_density, cuts, step, cells)
         onset = _kernel_of_distribution(latent, None, step, cells)
         density = None

@@ -105,7 +105,8 @@ class _Steps:
     def march(self) -> Floats:
         """Fill `new` and `susceptible` a block of cells at a time, and return `new`."""
         model = self.model
-        offspring = model.highest_reproduction * np.cumsum(self.weights) / self._total_weight()
+        before_isolation = model.highest_reproduction / (model.course.transmitted or 1.0)
+        offspring = before_isolation * np.cumsum(self.weights)
         size = int(np.count_nonzero(offspring[:_LONGEST_BLOCK] <= _OFFSPRING_A_BLOCK))
         size = _LONGEST_BLOCK if size == offspring.size else max(size, 1)
         within = within_block(self.weights, size), within_block(self.ongoing_weights, size)
@@ -116,9 +117,6 @@ class _Steps:
             self._settle(rows, pressure, within)
             by_group[rows] = self.new[rows] @ model.sources
         return self.new
-
-    def _total_weight(self) -> float:
-        return self.model.course.transmitted or 1.0
 
     def _settle(self, rows: slice, pressure: Floats, within: tuple[Floats, Floats]) -> None:
         """Add the block's own generations one by one, until no more come."""
