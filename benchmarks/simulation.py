@@ -37,7 +37,9 @@ def beside_peers():
         "ensemble": _ensemble(EXPONENTIAL, **many),
         "ensemble rebop": rebop_runs(EXPONENTIAL, **many),
     }
-    row = _rows(best_costs(jobs), 1e9, "ns an infection")
+    # The close race gets more turns, since only the best counts and these are quick.
+    close = {name: jobs.pop(name) for name in ("exponential", "curve", "rebop")}
+    row = _rows(best_costs(jobs) | best_costs(close, repeats=10), 1e9, "ns an infection")
     sparse = "rebop, sparse"
     return [
         row("erlang, line list", "erlang", sparse, "erlang rebop", times_as_fast=10),

@@ -34,7 +34,7 @@ def test_runs_are_the_same_in_every_arrangement(name):
         return many.totals_by_group.tolist()
 
     whole = totals(runs=runs, workers=1)
-    assert whole[0] != whole[1] != whole[2]
+    assert len(set(map(tuple, whole[:12]))) > 6
     assert totals(runs=runs, workers=4) == whole
     assert totals(runs=3) == whole[:3]
     assert totals(runs=1, first_run=runs - 2) == [whole[-2]]

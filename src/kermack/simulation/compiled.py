@@ -29,11 +29,6 @@ def kernel(function: _Function) -> _Function:
     return _cached(function, _OPTIONS)
 
 
-def inlined(function: _Function) -> _Function:
-    """A step of a kernel in the same file, pasted into it so that the call costs nothing."""
-    return cast(_Function, numba.njit(inline="always", **_OPTIONS)(function))
-
-
 def lean_kernel(*, also_from: Iterable[ModuleType]) -> Callable[[_Function], _Function]:
     """A kernel that allocates nothing, with steps from its own file and from other modules."""
 
@@ -47,7 +42,7 @@ def lean_kernel(*, also_from: Iterable[ModuleType]) -> Callable[[_Function], _Fu
 
 
 def lean_step(function: _Function) -> _Function:
-    """A step of a lean kernel. LLVM inlines it, which compiles far sooner than `inlined` does."""
+    """A step of a lean kernel. LLVM inlines it, which compiles far sooner than if Numba did."""
     options = {**_UNCOUNTED, "forceinline": True, "no_cpython_wrapper": True}
     return cast(_Function, numba.njit(**options)(function))
 

@@ -231,7 +231,7 @@ def _load(queue: Queue, slot: int) -> bool:
         end = (chunk + 1) << _CHUNK_BITS
     running = fullest = 0
     for index in range(count + 1):
-        held = np.int64(bins[index])
+        held = bins[index]
         bins[index] = running
         running += held
         fullest = max(fullest, held)

@@ -56,7 +56,7 @@ class Ensemble(Simulated):
     @cached_property
     def totals(self) -> Integers:
         """The number ever infected in each run, with the initial cases."""
-        return read_only(self.totals_by_group.sum(axis=1))
+        return read_only(np.asarray(self.totals_by_group.sum(axis=1)))
 
     @property
     def final_sizes(self) -> Floats:

@@ -179,8 +179,11 @@ def _record(
         first, last_time = tallies.curve_starts[state.run], batch.cases[count - 1].time
         if last_time >= tallies.curves.size - first:
             return DAYS
-        for index in range(count):
-            tallies.curves[np.uint64(first + int(batch.cases[index].time))] += 1
+        if int(batch.cases[0].time) == int(last_time):
+            tallies.curves[first + int(last_time)] += count
+        else:
+            for index in range(count):
+                tallies.curves[first + int(batch.cases[index].time)] += 1
         tallies.curve_starts[state.run + 1] = first + int(last_time) + 1
     if rows.infectors.size:
         for index in range(count):
@@ -243,7 +246,7 @@ def _deal_marks(state: Record, supplies: Supplies, batch: Batch) -> None:
             for ahead in range(LOOK_AHEAD):
                 place = np.uint64(mark + ahead)
                 batch.owners[place] = case
-                within += np.float64(supplies.marks[place]).view(np.int64) < end
+                within += int(np.float64(supplies.marks[place]).view(np.int64) < end)
             mark += within
         if mark == supplies.tickets.size:
             state.next_contact, state.dealt = mark, case
@@ -279,7 +282,7 @@ def _make_contacts(
             may_infect &= ticket < 1
         if supplies.aims.size:
             group, aim = np.uint64(rules.group_of[case.stratum]), supplies.aims[mark]
-            stratum = np.int64(rules.guide[group, np.uint32(aim * rules.guide.shape[1])])
+            stratum = rules.guide[group, np.uint32(aim * rules.guide.shape[1])]
             while rules.aim[group, np.uint64(stratum)] <= aim:
                 stratum += 1
             ticket *= rules.sizes[np.uint64(stratum)]

@@ -129,7 +129,7 @@ def _outlook(setting: Setting, strata: Strata) -> _Outlook:
     if (activity := setting.mixing.activity) is not None:
         (levels, shares), hazards = activity._nodes, hazards / activity.moment(2)
     last = _MOST_GENERATIONS if setting.generations is None else setting.generations
-    days = step * np.arange(1, min(last, _MOST_GENERATIONS) + 1)
+    days = step * np.arange(1, min(last, _MOST_GENERATIONS) + 1, dtype=np.float64)
 
     seeded = np.full(strata.sizes.size, setting.initial / setting.size)
     if setting.initial_by_group is not None:

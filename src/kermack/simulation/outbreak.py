@@ -148,7 +148,7 @@ class Outbreak(Simulated):
     def _edges(self, step: float, last: float) -> Floats:
         end = math.nextafter(self.until or 0, 0) if self.stopped == "until" else last
         limits.check_days(end, step=step)
-        edges = np.arange(int(end / step) + 3) * step
+        edges = np.arange(int(end / step) + 3, dtype=np.float64) * step
         return edges[: np.searchsorted(edges, end, "right") + 1]
 
     @property

@@ -30,7 +30,7 @@ from kermack.simulation.strata import Counts, Strata, initial_cases
 
 # Blocks of draws start small, for a run that dies out, and grow as far as the cache allows.
 _FIRST_DRAWS, _MOST_DRAWS, _MOST_HITS = 256, 32_768, 262_144
-_FIRST_ROWS, _ROW_GROWTH = 8_192, 16
+_FIRST_ROWS = 8_192
 _BATCH = 256
 _GUIDE_CELLS = 512
 _NONE = np.empty(0)
@@ -165,7 +165,7 @@ class _Driver:
             marks=marks,
             tickets=uniforms(rng, size),
             aims=uniforms(rng, size) if is_aimed else _NONE,
-            delays=np.require(delays, float, "CW"),
+            delays=np.require(delays, float, ["C", "W"]),
         )
         self.state["next_contact"] = 0
 
@@ -180,16 +180,16 @@ class _Driver:
 
     def _grow_rows(self) -> None:
         full, each = self.rows.infectors.size, limits.bytes_per_case(self.setting)
-        size = min(_ROW_GROWTH * full, self.setting.most_cases, limits.MOST_ROWS)
-        if _ROW_GROWTH * size >= self.setting.most_cases > size and size * each < TRIFLE_BYTES:
-            size = self.setting.most_cases  # pages that are never written cost nothing
+        # Steps are long because copying costs time, and pages that are never written cost nothing.
+        most = min(self.setting.most_cases, limits.MOST_ROWS)
+        size = most if most <= 128 * full else 16 * full
         if size * each > TRIFLE_BYTES:
             size = min(size, int(spare_bytes()) // each)
         if size < min(1.1 * full, self.setting.most_cases):
             raise MemoryError
         longer = _new_rows(self.setting, size)
-        for old, new in zip(self.rows, longer, strict=True):
-            new[: old.size] = old
+        for column in range(len(longer)):
+            longer[column][:full] = self.rows[column]
         self.rows = longer
 
     def _grow_curves(self) -> None:
