@@ -53,7 +53,7 @@ def offspring_in_line_list(
 def _labels(name: str, values: Any) -> list[str]:
     if isinstance(values, str) or not isinstance(values, Iterable):
         raise InputError(f"{name} must be a list with one entry a case, got {values!r:.80}.")
-    texts = ("" if pd.isna(value) is True else str(value).strip() for value in values)
+    texts = pd.Series(list(values), dtype=object).astype("string").fillna("").str.strip()
     # A column of whole numbers with gaps is read as floats, so 45.0 must match 45.
     return [re.sub(r"^(-?\d+)\.0$", r"\1", text) for text in texts]
 

@@ -47,7 +47,7 @@ _TABLE = (
         label="SARS (2003)",
         generation_time=Gamma(mean=8.4, sd=3.8),
         is_serial_interval=True,
-        source="Lipsitch et al. 2003",
+        source="Lipsitch et al. 2003, as given in EpiEstim",
     ),
     KnownDisease(
         name="influenza",

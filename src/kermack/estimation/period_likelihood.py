@@ -78,7 +78,7 @@ class _Rows:
                 if self.order == 2:
                     tail = t * tail - unit._partial_moment(t, 1, above)
                 integrals[rows] = -tail if above else tail
-        return integrals @ _SIGNS[self.order]
+        return np.asarray(integrals @ _SIGNS[self.order])
 
 
 class PeriodLikelihood:

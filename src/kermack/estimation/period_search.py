@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize, special
 
+from kermack.arrays import Floats
 from kermack.distributions.base import Distribution
 from kermack.estimation.period_likelihood import PeriodLikelihood, member
 from kermack.estimation.period_windows import Windows
@@ -41,13 +42,18 @@ class PeriodSearch:
     def peak(self, family: str) -> Peak:
         middles = self.windows.middles
         start = np.array([self._log_typical, math.log(np.clip(np.log(middles).std(), 0.05, 1.5))])
+        simplex: Floats = start + np.array([[0, 0], [0.1, 0], [0, 0.2]])
+
+        def depth(point: Floats) -> float:
+            return -self._likelihood.at(family, float(point[0]), float(point[1]))
+
         found = optimize.minimize(
-            lambda point: -self._likelihood.at(family, float(point[0]), float(point[1])),
+            depth,
             start,
             method="Nelder-Mead",
             bounds=[(self._log_typical - _FAR, self._log_typical + _FAR), _LOG_SPREAD],
             options={
-                "initial_simplex": start + np.array([[0, 0], [0.1, 0], [0, 0.2]]),
+                "initial_simplex": simplex,
                 "xatol": 1e-5,
                 "fatol": 1e-6,
                 "maxiter": 2000,
