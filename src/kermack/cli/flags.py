@@ -5,10 +5,12 @@ import re
 import shlex
 
 _ARGUMENTS = (
-    "activity|by|count|cumulative|date|date_format|decimal|disease|dispersion|forecast_days|"
-    "generation_time|generations|immune|imported|infected|infectious|infectivity|initial|latent|"
-    "level|max_cases|method|population|reporting_delay|Rt_method|runs|seed|sheet|smoothing|susceptible|"
-    "until|weeks|where|window|workers|zero_truncated"
+    "activity|by|column|count|cumulative|cv_prior|date|date_format|decimal|disease|"
+    "dispersion|exposure_end|exposure_start|family|finished|forecast_days|generation_time|"
+    "generations|ids|imported|infected|infectious|infectivity|infectors|initial|latent|"
+    "level|max_cases|method|observed_until|onset_end|onset_start|population|"
+    "reporting_delay|Rt_method|runs|seed|sheet|singletons|smoothing|susceptible|times|"
+    "until|weeks|where|whole_days|window|workers|zero_truncated"
 )
 _QUOTED = r"""'[^']*'|"[^"]*\""""
 _CALL = r"\b[A-Za-z_][\w.]*\((?:[^()]|\([^()]*\))*\)"
@@ -25,7 +27,8 @@ _MENTION = re.compile(
 
 
 def with_flags(message: str) -> str:
-    return _MENTION.sub(_as_flag, message)
+    in_commands = re.sub(r"\bsimulate_many\b(?!\()", "kermack simulate --runs N", message)
+    return _MENTION.sub(_as_flag, in_commands)
 
 
 def _as_flag(mention: re.Match[str]) -> str:

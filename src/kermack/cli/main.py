@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from kermack.cli import analyze, predict, read, reproduce, simulate
+from kermack.cli import analyze, fit, predict, read, reproduce, simulate
 from kermack.cli.flags import with_flags
 from kermack.cli.output import remark
 from kermack.errors import InputError, UndefinedError
@@ -22,6 +22,7 @@ app.command()(analyze.analyze)
 app.command()(predict.predict)
 app.command()(simulate.simulate)
 app.command()(read.read)
+app.add_typer(fit.app, name="fit")
 app.command()(reproduce.reproduce)
 
 

@@ -1,0 +1,64 @@
+site_name: kermack
+site_description: Outbreak analysis with theory, exact simulation and honest intervals
+theme:
+  name: material
+  font: false
+  features: [content.code.copy, navigation.sections]
+markdown_extensions:
+  - tables
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc: { permalink: true }
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [src]
+          options:
+            docstring_options: { warn_missing_types: false }
+            filters: ["!^_"]
+            merge_init_into_class: true
+            show_bases: false
+            show_if_no_docstring: true
+            show_root_toc_entry: false
+            show_source: false
+validation:
+  anchors: warn
+  omitted_files: warn
+nav:
+  - index.md
+  - Walk-throughs:
+      - walkthroughs/spreadsheet-to-r0.md
+      - walkthroughs/control-measures.md
+      - walkthroughs/shape-of-a-period.md
+  - Estimates:
+      - input-files.md
+      - growth.md
+      - rt.md
+      - forecast.md
+      - whole-epidemics.md
+      - superspreading.md
+      - periods.md
+  - Models:
+      - diseases.md
+      - populations.md
+      - theory.md
+      - generation-times.md
+      - expected-incidence.md
+      - epidemic-curves.md
+      - case-reproduction.md
+      - simulation.md
+      - city.md
+      - parallel.md
+  - Reference:
+      - command-line.md
+      - scenario-files.md
+      - reports.md
+      - methods.md
+      - coverage.md
+      - speed.md
+      - limits.md
+      - papers.md
+      - coming-from.md
+      - api.md
