@@ -128,7 +128,7 @@ def from_running_totals(
                 "The counts are running totals, but the imported cases do not look like any. "
                 "Give count= and imported= columns of one kind."
             )
-        so_far = pd.Series(imports).ffill().fillna(0).to_numpy(dtype=np.float64)[known]
+        so_far: Floats = np.array(pd.Series(imports).ffill().fillna(0), dtype=float)[known]
         so_far, said = without_falls(so_far, days[known], on_calendar)
         series.imports, series.imported_opening = np.diff(so_far, prepend=np.nan), int(so_far[0])
         notes += [f"Among imported cases: {note}" for note in said]
