@@ -53,7 +53,7 @@ def test_p_in_a_town_is_well_below_the_well_mixed_twelve():
     runs = km.simulate_many(disease, population=town, runs=12, until=6, curves=True, seed=2)
     found = km.estimate_P(runs)
     assert 5 < found.value < 10
-    assert "days enter the fit" in found.notes[0]
+    assert "days enter the fit" in found.notes[-1]
 
 
 def test_it_can_be_shown(ensemble):
@@ -61,6 +61,13 @@ def test_it_can_be_shown(ensemble):
     assert json.loads(json.dumps(found.to_dict(), allow_nan=False))["status"] == "ok"
     assert describe(found).findings[0].startswith(f"P is {found.value:.2f}")
     assert km.plot(found).lines[1].get_ydata().tolist() == found.fitted.tolist()
+
+
+def test_a_cut_just_after_the_peak_is_noted():
+    runs = km.simulate_many(SIR, population=5000, initial=9, runs=2, until=7, curves=True, seed=1)
+    for last, noted in ((60, True), (30, False)):
+        found = km.estimate_P(with_curves(runs, [[2, 4, 8, 16, 32, 64, last]] * 2))
+        assert any("higher peak may follow" in note for note in found.notes) == noted
 
 
 def test_one_run_gives_no_interval():

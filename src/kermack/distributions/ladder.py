@@ -41,7 +41,7 @@ class Ladder:
         values = np.append(self.times, np.inf)[rung]
         between = (rung > 0) & (rung < self.times.size) & (p > 0) & (p < 1)
         with np.errstate(all="ignore"):
-            found = elementwise.find_root(
+            found = elementwise.find_root(  # type: ignore[call-overload]
                 lambda t, level: level_at(np.nan_to_num(t)) - level,
                 (self.times[rung[between] - 1], values[between]),
                 args=(p[between],),

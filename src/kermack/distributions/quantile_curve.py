@@ -125,7 +125,7 @@ class QuantileGap(Distribution):
         return self._table._has_atoms
 
     @cached_property
-    def _breaks(self) -> tuple[float, ...]:  # type: ignore[override]
+    def _breaks(self) -> tuple[float, ...]:
         table = self._table
         return tuple(np.union1d(table.lows[:1], table.lows[table.lows == table.highs]).tolist())
 

@@ -23,6 +23,7 @@ from kermack.theory.gamma_series import as_gamma
 Fit = Literal["logarithms", "counts"]
 
 _SHARE_OF_PEAK = 0.8
+_NEAR_PEAK = 0.75
 _RESAMPLES = 1000
 _FEW_DAYS = 6
 _FEW_RUNS = 10
@@ -104,7 +105,7 @@ def estimate_P(
         mean_curve=read_only(mean),
         fitted=read_only(fitted),
         assumptions=ensemble.assumptions,
-        notes=_notes(fitted.size, int(np.count_nonzero(ensemble.is_major))),
+        notes=_notes(ensemble, mean, fitted.size),
     )
 
 
@@ -182,8 +183,14 @@ def _interval(resampled: Floats, level: float) -> tuple[float, float]:
     )
 
 
-def _notes(days: int, major_runs: int) -> tuple[str, ...]:
-    notes = []
+def _notes(ensemble: Ensemble, mean: Floats, days: int) -> tuple[str, ...]:
+    notes, major_runs = [], np.count_nonzero(ensemble.is_major)
+    last_whole_day = int(ensemble.until or mean.size + 1) - 1
+    if np.any(mean[last_whole_day:] > _NEAR_PEAK * mean.max()):
+        notes.append(
+            f"The mean curve is still near its highest at until={ensemble.until:g}, so a higher "
+            "peak may follow, and more days would then enter the fit. Raise until=."
+        )
     if days < _FEW_DAYS:
         notes.append(
             f"Only {days} days enter the fit, so P depends on how it is made. Compare "

@@ -182,7 +182,7 @@ class _CoupledGenerationTime(DerivedGenerationTime):
         return 0.0 if min(latent, other) == 0 else 1 / (1 / latent + 1 / other)
 
     @cached_property
-    def _breaks(self) -> tuple[float, ...]:  # type: ignore[override]
+    def _breaks(self) -> tuple[float, ...]:
         latent, other = self.periods._stated
         if self.periods._end is not None:
             return tuple(sorted({*latent._breaks, *other._breaks}))

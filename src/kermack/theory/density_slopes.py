@@ -102,7 +102,7 @@ class FromSlopes(Distribution):
     def _atoms(self) -> Floats:
         breaks = np.array(self._breaks)
         jumps = self.cdf(np.nextafter(breaks, np.inf)) - self.cdf(np.nextafter(breaks, -np.inf))
-        return breaks[jumps > _FLAT]
+        return np.asarray(breaks[jumps > _FLAT])
 
     @property
     def _has_atoms(self) -> bool:

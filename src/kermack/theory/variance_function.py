@@ -86,7 +86,7 @@ def _of_timing(periods: Periods, times: Floats, done: Floats) -> Floats:
     """The variance of the time spent infectious so far, in mean infectious periods."""
     infectious = periods.infectious
     if not isinstance(periods, IndependentPeriods):
-        return np.array([_spread_at(periods, t) for t in times.tolist()]) / infectious.mean**2
+        return np.array([_spread_at(periods, t) / infectious.mean**2 for t in times.tolist()])
 
     def mean_square(elapsed: Floats) -> Floats:
         with np.errstate(divide="ignore", over="ignore"):

@@ -154,3 +154,9 @@ def test_agents_who_never_move_keep_the_outbreak_in_one_place():
 
 def test_an_agent_who_is_alone_infects_nobody():
     assert km.simulate(SIR, population=km.City(agents=1, places=3), seed=9).total == 1
+
+
+def test_a_city_that_would_not_fit_in_memory_is_refused(monkeypatch):
+    monkeypatch.setattr("kermack.simulation.city.run.spare_bytes", lambda: 10**9)
+    with pytest.raises(km.InputError, match=r"50,000,000 agents.*is free"):
+        km.simulate(SIR, population=km.City(agents=5e7))

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 _SHOWN = 0.99  # of the probability, with a margin beyond
 _POINTS = 400
+_LONGEST_LABEL = 45
+_HEADROOM = 1.25  # for the legend
 
 
 def describe(result: Distribution) -> Document:
@@ -35,29 +37,36 @@ def describe(result: Distribution) -> Document:
 
 
 def draw(result: Distribution, ax: Axes) -> None:
-    draw_together({literal(result): (result, None if ax.has_data() else BLUE)}, ax)
+    label = str(result)
+    if len(label) > _LONGEST_LABEL:
+        label = f"{label.partition('(')[0]}, mean {number(result.mean)}"
+    draw_together({literal(label): (result, None if ax.has_data() else BLUE)}, ax)
 
 
 def draw_together(named: dict[str, tuple[Distribution, str | None]], ax: Axes) -> None:
     """Densities as lines, and atoms as stems. Each label has a distribution and its colour."""
+    from matplotlib.colors import to_hex
+
     last = 1.15 * max(part.quantile(_SHOWN) for part, _ in named.values()) or 1.0
-    kinds = set()
+    kinds, top = set(), ax.get_ylim()[1] / _HEADROOM if ax.has_data() else 0.0
     for label, (part, colour) in named.items():
         values, chances = _atoms(part)
         if chances.sum() < 1 - 1e-9:
-            (line,) = ax.plot(*_density(part, last), color=colour, label=label)
-            colour, label = line.get_color(), ""
+            times, heights = _density(part, last)
+            (line,) = ax.plot(times, heights, color=colour, label=label)
+            top = max(top, _height_without_spikes(times, heights))
+            colour, label = to_hex(line.get_color()), ""
             kinds.add("density a day")
         if values.size:
             (heads,) = ax.plot(values, chances, "o", color=colour, markersize=4, label=label)
             ax.vlines(values, 0, chances, color=heads.get_color(), linewidth=1)
             kinds.add("probability")
-    both = "Density a day (lines), probability (dots)"
+            top = max(top, chances.max())
+    both = "Density a day; probability (dots)"
     ax.set(xlabel="Days", ylabel=both if len(kinds) > 1 else kinds.pop().capitalize())
-    ax.autoscale()
-    ax.set_ylim(bottom=0)
+    ax.set_ylim(0, _HEADROOM * top)
     ax.set_xlim(-0.02 * last, max(last, ax.dataLim.x1))
-    ax.legend()
+    ax.legend(loc="upper right")
 
 
 def _atoms(part: Distribution) -> tuple[Floats, Floats]:
@@ -69,9 +78,17 @@ def _atoms(part: Distribution) -> tuple[Floats, Floats]:
 def _density(part: Distribution, last: float) -> tuple[Floats, Floats]:
     """At the middles of equal steps, over the bulk, and beside each break where it is finite."""
     middles = (np.arange(_POINTS) + 0.5) * last / _POINTS
-    bulk = np.linspace(*np.minimum(part.quantile([1e-6, 1 - 1e-6]), last), _POINTS // 4)
+    bulk = np.linspace(part.quantile(1e-6), min(part.quantile(1 - 1e-6), last), _POINTS // 4)
     breaks = np.array(part._breaks)
     beside = np.outer(breaks[np.isfinite(part.pdf(breaks))], [1 - 1e-9, 1 + 1e-9]).ravel()
     times = np.unique([*middles, *bulk[bulk > middles[0]], *beside[beside < last]])
     heights = part.pdf(times)
     return times[np.isfinite(heights)], heights[np.isfinite(heights)]
+
+
+def _height_without_spikes(times: Floats, heights: Floats) -> float:
+    """The highest point, unless it is a spike that would flatten all the rest."""
+    order = heights.argsort()
+    area = np.cumsum((heights * np.gradient(times))[order])
+    usual = heights[order][area.searchsorted(0.6 * area[-1])]
+    return float(min(heights.max(), 3 * usual))

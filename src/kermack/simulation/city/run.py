@@ -4,15 +4,19 @@ import math
 
 import numpy as np
 
+from kermack.errors import InputError
+from kermack.model.city import City
 from kermack.simulation.city import events
 from kermack.simulation.city.contacts import PeriodContacts, ProfileContacts
 from kermack.simulation.city.crowd import settle, with_more_seats
 from kermack.simulation.city.events import Agenda, Record, Rules
 from kermack.simulation.interruption import check_interrupt
 from kermack.simulation.line_list import LineList, Stop
+from kermack.simulation.memory import TRIFLE_BYTES, in_gigabytes, spare_bytes
 from kermack.simulation.setting import Progress, Setting
 
 _FIRST_BLOCK, _LARGEST_BLOCK, _CONTACTS_A_BLOCK = 64, 32_768, 500_000
+_BYTES_AN_AGENT, _BYTES_A_PLACE = 110, 100  # once nearly everyone is infected
 
 
 def run_city(
@@ -26,6 +30,7 @@ class CityRun:
     def __init__(self, setting: Setting, rng: np.random.Generator) -> None:
         city = setting.mixing.city
         assert city is not None
+        _check_memory(city)
         self._setting, self._rng = setting, rng
         self._record = _first_cases(setting, rng)
         susceptible = (setting.mixing.stratum_susceptibility > 0)[self._record.strata]
@@ -36,15 +41,14 @@ class CityRun:
         # Contacts are drawn at the highest rate that will ever hold, and thinned.
         factors = np.array([1.0, *(change.factor for change in setting.plan.changes)])
         self._mean_contacts = setting.disease.R0 * float(factors.max())
+        last_generation = setting.size if setting.generations is None else setting.generations
         self._rules = Rules(
             susceptibility=setting.mixing.stratum_susceptibility.astype(float),
             change_days=np.array([change.day for change in setting.plan.changes], dtype=float),
             kept_shares=factors / factors.max(),
             until=setting.until,
             last_case=min(setting.most_cases, self._most_possible),
-            last_generation=min(
-                setting.size, setting.size if setting.generations is None else setting.generations
-            ),
+            last_generation=min(last_generation, setting.size),
         )
         form = ProfileContacts if setting.disease._periods is None else PeriodContacts
         self._contacts = form(setting, self._mean_contacts, rng)
@@ -88,12 +92,7 @@ class CityRun:
     def _play(self) -> int:
         started = int(self._counters[events.STARTED])
         reason = events.play(
-            self._crowd,
-            self._record,
-            self._rules,
-            self._agenda,
-            self._counters,
-            self._rng,
+            self._crowd, self._record, self._rules, self._agenda, self._counters, self._rng
         )
         cases = slice(started, int(self._counters[events.STARTED]))
         if cases.stop > started:
@@ -155,6 +154,16 @@ class CityRun:
             removal_times=spells.removals[:count] if spells else None,
             places=self._record.places[:count],
             stopped=stopped,
+        )
+
+
+def _check_memory(city: City) -> None:
+    needed = _BYTES_AN_AGENT * city.agents + _BYTES_A_PLACE * city.places
+    if needed > 4 * TRIFLE_BYTES and needed > (spare := spare_bytes()):
+        raise InputError(
+            f"A city of {city.agents:,} agents and {city.places:,} places needs "
+            f"{in_gigabytes(needed)} of memory, and {in_gigabytes(spare)} is free. Make it "
+            "smaller, or with several at once lower workers=."
         )
 
 
