@@ -6,6 +6,7 @@ just the same runs.
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import kermack as km
@@ -15,14 +16,23 @@ from validation.outbreaks import GENERATION_TIME, GROWING, SCENARIOS, Scenario
 ESTIMATE = "Growth rate, doubling time, R"
 # True dispersion, and the one stated.
 MISSTATED = ((0.2, math.inf), (0.2, 1), (1, math.inf), (1, 0.2), (math.inf, 1))
+FURTHER = (
+    Scenario(name="Whole epidemic in 20,000, weekly totals", population=20_000, step=7),
+    Scenario(name="Weekly totals, daily noise of 50%, 5,000 cases", step=7, noise=0.5, cases=5000),
+)
+# So many of these outbreaks die out with a handful of cases that no target is set.
+FIZZLING = Scenario(
+    name="R 0.8, k 0.2, 100 cases, often dying out", R0=0.8, dispersion=0.2, cases=100
+)
 
 
 def rows(runs: int, seed: int = 0) -> Iterator[Row]:
-    for scenario in SCENARIOS:
+    for scenario in (*SCENARIOS, *FURTHER):
         outbreaks = scenario.outbreaks(runs, seed)
         yield _row(scenario, outbreaks)
         if scenario in GROWING and (scenario.R0, scenario.cases) == (2, 500):
             yield from _misstated(scenario, outbreaks)
+    yield replace(_row(FIZZLING, FIZZLING.outbreaks(runs, seed)), least_coverage=None, widest=None)
 
 
 def _row(scenario: Scenario, outbreaks: list[km.Cases]) -> Row:

@@ -21,6 +21,7 @@ _PLAIN_DOUBLE_BEND = 4.0
 _LEAST_FREEDOM = 3.0  # below it Satterthwaite's rule gives intervals far wider than needed
 _LEAD_IN_GENERATIONS = 4
 _LEAST_ANCESTRY = 0.1  # cases; days before the curve has summed to this have no chance to add
+_MOST_EXCESS = 3.5  # it tends to 4 as the noise grows without bound
 _NOISE_LAGS = (1, 2, 3)  # between them, they pair each day of the week with each other one
 
 
@@ -131,7 +132,8 @@ class Chance:
         # Overlapping pairs hold about as much as two thirds of one independent pair a period.
         variance = 3 * len(lags) / float(precision.sum())
         # Two counts with gamma noise of squared cv c give an excess of 4c / (2 + c).
-        return 2 * excess / max(4 - excess, 1.0), variance / 4
+        excess = min(excess, _MOST_EXCESS)
+        return 2 * excess / (4 - excess), variance / 4
 
     def _inherited(self, earlier: Integers, later: Integers) -> Floats:
         """What transmission adds to Poisson's variance of log ratios, for one case in the pair."""

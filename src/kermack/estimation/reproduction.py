@@ -5,11 +5,13 @@ import math
 import numpy as np
 from scipy.special import ndtri
 
+from kermack.arrays import Floats
 from kermack.data.cases import Cases
 from kermack.distributions.base import Distribution
 from kermack.errors import InputError
 from kermack.estimation.estimate import Estimate
 from kermack.estimation.growth_variance import Chance
+from kermack.estimation.stretch import Stretch
 from kermack.estimation.timing import Timing
 
 _KEPT_OF_HEAVY_TAIL = 0.999
@@ -76,32 +78,21 @@ def R_with_imports(cases: Cases, chance: Chance, level: float) -> Estimate | Non
     if cases.imported is None:
         return None
     stretch, weights = chance.curve.stretch, chance.timing.weights
-
-    def infectors(counts: np.ndarray) -> np.ndarray:
-        daily = np.repeat(counts / cases.days, cases.days)[: stretch.end]
-        known = np.flatnonzero(~np.isnan(daily))
-        if not known.size:
-            return np.zeros(len(stretch))
-        daily = np.interp(np.arange(daily.size), known, daily[known] / stretch.complete[known])
-        return stretch.by_period(
-            (np.convolve(daily, weights)[: daily.size] * stretch.complete[: daily.size])[
-                stretch.each_day
-            ]
-        )
-
-    local, imported = infectors(cases.counts), infectors(cases.imported)
+    local, imported = (
+        _infectors(counts, cases, stretch, weights) for counts in (cases.counts, cases.imported)
+    )
     # At the start of a series, some infectors came before it.
     seen = np.cumsum(weights)[np.minimum(stretch.starts, weights.size - 1)] >= _KNOWN_INFECTORS
     whole_history = bool(stretch.counts[seen].sum() >= stretch.total / 2)
     used = seen if whole_history else np.ones(len(stretch), dtype=bool)
     sources = float((local + imported)[used].sum())
-    if imported[used].sum() <= _NOTABLE_IMPORTS * sources:
+    if sources < 1 or imported[used].sum() <= _NOTABLE_IMPORTS * sources:
         return None
     counts = stretch.counts[used]
     R = float(counts.sum()) / sources
     variance = (1 + R / chance.timing.dispersion) / counts.sum()
     variance += chance.noise[0] * float(counts @ counts) / counts.sum() ** 2
-    factor = math.exp(ndtri((1 + level) / 2) * math.sqrt(variance))
+    factor = math.exp(min(ndtri((1 + level) / 2) * math.sqrt(variance), _LARGEST_LOG / 2))
     note = (
         f"Imported cases are {imported[used].sum() / sources:.0%} of the possible infectors in "
         "the window. The growth rate is that of local cases, and R is local cases for each "
@@ -118,6 +109,18 @@ def R_with_imports(cases: Cases, chance: Chance, level: float) -> Estimate | Non
         method="local cases for each local or imported infector",
         notes=(note,),
     )
+
+
+def _infectors(counts: Floats, cases: Cases, stretch: Stretch, weights: Floats) -> Floats:
+    """The reported cases that `counts` would cause in each period of `stretch`, at an R of 1."""
+    complete = stretch.complete[: stretch.end]
+    daily = np.repeat(counts / cases.days, cases.days)[: stretch.end]
+    known = np.flatnonzero(~np.isnan(daily))
+    if not known.size:
+        return np.zeros(len(stretch))
+    daily = np.interp(np.arange(stretch.end), known, daily[known] / complete[known])
+    caused = np.convolve(daily, weights)[: stretch.end] * complete
+    return stretch.by_period(caused[stretch.each_day])
 
 
 def _cut(generation_time: Distribution) -> int:
