@@ -152,7 +152,7 @@ def _infect(
         contact = contacts[np.uint64(index)]
         copy(contact, batch.cases[np.uint64(count)])
         stratum = np.uint64(contact.stratum)
-        infects = contact.ticket < tallies.susceptible[run, stratum]
+        infects = int(contact.ticket) < tallies.susceptible[run, stratum]
         if supplies.hits.size:
             batch.cases[count].ticket = supplies.hits[state.next_hit]
             infects = supplies.hits[state.next_hit] >= 0

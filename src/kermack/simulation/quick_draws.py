@@ -55,25 +55,37 @@ def _drawn(rng: np.random.Generator, size: int, kind: int, mean: float) -> Float
 @lean_kernel(also_from=())
 def _fill(values: Floats, seed: NDArray[np.uint64], kind: int, mean: float) -> None:
     state = (seed[0], seed[1], seed[2], seed[3])
-    total = 0.0
-    for index in range(values.size):
-        if kind == _UNIFORM:
+    if kind == _UNIFORM:
+        for index in range(values.size):
             state, _, values[index] = _next(state)
-            continue
-        passed = 0.0
-        while True:
-            state, layer, share = _next(state)
-            value = share * _WIDTHS[layer]
-            if value < _WIDTHS[layer + 1]:
-                break
-            if layer == 0:  # the tail is a copy of the whole, further on
-                passed += _TAIL
-                continue
+        return
+    for index in range(values.size):
+        state, layer, share = _next(state)
+        value = share * _WIDTHS[layer]
+        if value >= _WIDTHS[layer + 1]:
+            state, value = _at_the_edge(state, layer, value)
+        values[index] = mean * value
+    if kind == _RUNNING_SUM:  # in a loop of its own, where the sum stays in a register
+        total = 0.0
+        for index in range(values.size):
+            total += values[index]
+            values[index] = total
+
+
+@lean_step
+def _at_the_edge(state: _Words, layer: np.int64, value: float) -> tuple[_Words, float]:
+    """Finish a draw that fell where its layer may stick out over the curve."""
+    passed = 0.0
+    while value >= _WIDTHS[layer + 1]:
+        if layer == 0:  # the tail is a copy of the whole, further on
+            passed += _TAIL
+        else:
             state, _, share = _next(state)
             if _HEIGHTS[layer] + share * (_HEIGHTS[layer + 1] - _HEIGHTS[layer]) < math.exp(-value):
                 break
-        total += passed + value
-        values[index] = total if kind == _RUNNING_SUM else mean * (passed + value)
+        state, layer, share = _next(state)
+        value = share * _WIDTHS[layer]
+    return state, passed + value
 
 
 @lean_step
