@@ -218,7 +218,7 @@ def analyze(
         }
         if smoothing is not None:
             shared["smoothing"] = smoothing
-        Rt = estimate_Rt(cases, **shared, **({} if Rt_method is None else {"method": Rt_method}))
+        Rt = estimate_Rt(cases, **shared, method="renewal" if Rt_method is None else Rt_method)
         if forecast_days is not None:
             from kermack.estimation.forecast import forecast
 

@@ -1,7 +1,7 @@
 """How fast are cases growing, and what R does that imply?"""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -174,7 +174,7 @@ class _Fitter:
             notes += self.reported.notes
         last_period = cases.offsets[np.searchsorted(cases.offsets, stretch.end) - 1]
         return GrowthEstimate(
-            **vars(rate) | {"notes": (*cases.notes, *notes)},
+            **vars(replace(rate, notes=(*cases.notes, *notes))),
             cases=cases,
             window=(cases.date_at(stretch.first), cases.date_at(last_period)),
             window_reason=reason,

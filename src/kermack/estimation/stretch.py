@@ -120,7 +120,7 @@ class Curve:
     def through(cls, stretch: Stretch, rate: float) -> Curve:
         days = stretch.each_day
         if days.size == len(stretch):
-            logs, times = rate * days + np.log(stretch.complete[days]), days
+            logs, times = rate * days + np.log(stretch.complete[days]), days.astype(float)
         else:
             highest = stretch.starts + (stretch.days - 1) * (rate > 0)
             within = np.exp(rate * (days - np.repeat(highest, stretch.days)))
@@ -144,7 +144,7 @@ class Curve:
 
     def on(self, days: Integers) -> Floats:
         """The cases that it gives each of `days`, reported yet or not."""
-        return np.exp(np.clip(self.level + self.rate * days, _LEAST_LOG, -_LEAST_LOG))
+        return np.asarray(np.exp(np.clip(self.level + self.rate * days, _LEAST_LOG, -_LEAST_LOG)))
 
     @property
     def score(self) -> float:

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from kermack import checks
 from kermack.arrays import Floats, read_only
 from kermack.distributions.base import Distribution
@@ -49,7 +51,7 @@ class Timing:
         table = self.generation_time.discretize(days)
         remaining = table[::-1].cumsum()[::-1]
         table = table[remaining > _NEGLIGIBLE_TAIL**2]
-        return read_only(table / table.sum())
+        return read_only(np.asarray(table / table.sum()))
 
     @property
     def unknowns(self) -> dict[tuple[str, str], tuple[float, float]]:
