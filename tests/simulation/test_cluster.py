@@ -49,6 +49,15 @@ def test_one_thread_two_threads_and_the_cluster_agree(client, name):
     assert len(set(one["totals"])) > 5
 
 
+def test_the_test_cluster_listens_on_loopback_only(client):
+    def listening():
+        import psutil  # which Dask brings
+
+        return {x.laddr.ip for x in psutil.Process().net_connections() if x.status == "LISTEN"}
+
+    assert listening().union(*client.run(listening).values()) == {"127.0.0.1"}
+
+
 def test_a_sweep_of_a_lambda_runs_in_the_workers(client):
     frame = km.sweep(
         lambda a: {"twice": 2 * a, "pid": os.getpid()}, {"a": range(40)}, executor=client

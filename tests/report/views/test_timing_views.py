@@ -47,3 +47,8 @@ def test_the_variance_function_is_drawn_with_its_limit():
     assert curve.get_ydata().tolist() == found.values.tolist()
     assert limit.get_ydata()[0] == pytest.approx(0.25)
     assert describe(found).findings[1] == "In the end it is 0.250."
+
+
+def test_a_spike_does_not_flatten_the_other_curves():
+    ax = drawn(km.disease_from_generation_time(km.Gamma(mean=5, sd=2), R0=2))
+    assert ax.get_ylim()[1] < 3 < ax.lines[1].get_ydata().max()

@@ -54,7 +54,7 @@ def draw_together(named: dict[str, tuple[Distribution, str | None]], ax: Axes) -
         if chances.sum() < 1 - 1e-9:
             times, heights = _density(part, last)
             (line,) = ax.plot(times, heights, color=colour, label=label)
-            top = max(top, _height_without_spikes(times, heights))
+            top = max(top, _height_without_spikes(part, heights))
             colour, label = to_hex(line.get_color()), ""
             kinds.add("density a day")
         if values.size:
@@ -86,9 +86,7 @@ def _density(part: Distribution, last: float) -> tuple[Floats, Floats]:
     return times[np.isfinite(heights)], heights[np.isfinite(heights)]
 
 
-def _height_without_spikes(times: Floats, heights: Floats) -> float:
+def _height_without_spikes(part: Distribution, heights: Floats) -> float:
     """The highest point, unless it is a spike that would flatten all the rest."""
-    order = heights.argsort()
-    area = np.cumsum((heights * np.gradient(times))[order])
-    usual = heights[order][area.searchsorted(0.6 * area[-1])]
-    return float(min(heights.max(), 3 * usual))
+    at_quartiles = part.pdf(part.quantile([0.25, 0.5, 0.75]))
+    return float(min(heights.max(), 2 * at_quartiles.max() or np.inf))
