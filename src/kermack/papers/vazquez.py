@@ -89,7 +89,7 @@ def _city_runs(stages: int, agents: int, runs: int, seed: int) -> km.Ensemble:
         disease,
         population=km.City(agents=agents, places=agents // _AGENTS_A_PLACE),
         runs=runs,
-        until=math.ceil(_PEAK_DAYS_A_DECADE[stages] * math.log10(agents)) + stages + 1,
+        until=math.ceil(_PEAK_DAYS_A_DECADE[stages] * math.log10(agents)) + 4 * stages,
         curves=True,
         seed=seed + stages,
     )
