@@ -8,7 +8,6 @@ demo: .venv/has-kermack
 	$(BIN)/kermack analyze examples/outbreak.csv --generation-time gamma:mean=5,sd=2 \
 		--susceptible 1 --population 100000 --report demo-report.html
 	@echo
-	@echo "This outbreak is simulated, with a true R0 of 2. Compare the estimate:"
 	@$(BIN)/python examples/demo_summary.py
 	@echo "Open the report in a browser: demo-report.html"
 

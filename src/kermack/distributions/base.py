@@ -13,13 +13,13 @@ from numpy.typing import ArrayLike
 
 from kermack import checks
 from kermack.arrays import Floats
-from kermack.distributions.quadrature import ONE_PIECE, WHOLE_RANGE, log_mean_exp
+from kermack.distributions.convolution import convolve_by_quantiles
+from kermack.distributions.quadrature import WHOLE_RANGE, log_mean_exp
 from kermack.errors import InputError
 from kermack.seeds import resolve_seed, stream
 
 _DISCRETIZED_TAIL = 1e-9
 _MOST_DISCRETIZED_DAYS = 100_000
-_CELLS_AT_ONCE = 500_000
 
 
 class Distribution(ABC):
@@ -244,30 +244,7 @@ class Distribution(ABC):
         self, function: Callable[[Floats], Floats], t: Floats, breaks: Sequence[float]
     ) -> Floats:
         """E[function(t - T)] over T <= t, for a function that is smooth between `breaks`."""
-        lags = np.array([*sorted({0.0, *breaks}), np.inf])[::-1]
-        rows = max(1, _CELLS_AT_ONCE // (lags.size * ONE_PIECE.weights.size))
-        blocks = np.split(t.ravel(), range(rows, t.size, rows))
-        parts = [self._convolve_block(function, block, lags) for block in blocks]
-        return np.concatenate(parts).reshape(t.shape)
-
-    def _convolve_block(
-        self, function: Callable[[Floats], Floats], t: Floats, lags: Floats
-    ) -> Floats:
-        edges = t[:, None] - lags
-        below, above = self.cdf(edges), self.sf(edges)
-        mass = np.where(below[:, 1:] < 0.5, np.diff(below), -np.diff(above))
-        row, piece = np.nonzero(mass > 0)
-        width = mass[row, piece, None]
-        values = self._quantile_from_nearer_end(
-            below[row, piece, None] + width * ONE_PIECE.below,
-            above[row, piece + 1, None] + width * ONE_PIECE.above,
-        )
-        # Rounding must not carry a node across a break, where the function may jump.
-        inside = np.clip(
-            t[row, None] - values, lags[piece + 1, None], np.nextafter(lags[piece, None], 0)
-        )
-        integrals = (function(inside) * width) @ ONE_PIECE.weights
-        return np.bincount(row, weights=integrals, minlength=t.size).astype(float)
+        return convolve_by_quantiles(self, function, t, breaks)
 
     def _quantile_from_nearer_end(self, below: Floats, above: Floats) -> Floats:
         values = np.empty_like(below)
