@@ -21,6 +21,11 @@ def test_steady_growth_and_steady_decline_are_used_whole():
         assert "all" in estimate.window_reason
 
 
+def test_a_later_and_higher_wave_is_named():
+    assert "A later wave" in automatic(np.append(wave(), wave(size=500_000))).window_reason
+    assert "A later wave" not in automatic(np.append(wave(), wave(size=50_000))).window_reason
+
+
 def test_a_whole_epidemic_is_cut_well_before_its_peak():
     estimate = automatic(wave())
     assert estimate.value == pytest.approx(0.15, abs=0.004)

@@ -27,6 +27,19 @@ def standard_error(estimate):
     return (estimate.upper - estimate.lower) / 2 / 1.959964
 
 
+def test_last_zeros_after_large_counts_are_not_yet_reported():
+    estimate = grow([*steady(), 0, 0], generation_time=GAMMA)
+    assert estimate.value == pytest.approx(0.1, abs=1e-3)
+    assert noted(estimate, "From day 30 on the count is 0")
+    assert grow([40, 22, 9, 4, 0, 0], (0, 5)).window == (0, 5)
+
+
+def test_a_generation_time_never_makes_the_interval_narrower_than_poisson():
+    counts = [20, 22, 19, 23, 22]
+    poisson, ours = grow(counts, method="poisson"), grow(counts, generation_time=GAMMA)
+    assert standard_error(ours) >= standard_error(poisson) * (1 - 1e-12)
+
+
 def test_true_zeros_count():
     estimate = grow([1, 0, 2, 0, 3, 5, 8], method="poisson")
     assert estimate.value == pytest.approx(0.5033, abs=5e-5)

@@ -109,6 +109,49 @@ def test_a_weekly_rhythm_neither_moves_R_nor_widens_its_interval(week):
     assert any("day of the week" in note for note in result.notes)
 
 
+@pytest.mark.parametrize("days", range(82, 89))
+def test_weekend_pauses_that_begin_late_in_the_series_do_not_move_R(days):
+    counts = exponential(0.02, 91)
+    for saturday in range(61, 84, 7):
+        counts[saturday : saturday + 3] = 0, 0, counts[saturday : saturday + 3].sum()
+    result = estimate(counts[:days])
+    assert result.value[20:] == pytest.approx(R_at(0.02), rel=0.005)
+    assert any("seems to have paused" in note for note in result.notes)
+    assert any("not yet reported" in note for note in result.notes) == (counts[days - 1] == 0)
+    assert not any("backlog" in note for note in result.notes)
+
+
+def test_one_gap_in_the_reports_does_not_hide_the_weekly_rhythm():
+    counts = np.round(exponential(0.02, 70) * np.resize([1.3, 1.25, 1.15, 1.1, 1, 0.7, 0.5], 70))
+    starts = np.delete(np.arange(70), 10)
+    cases = km.Cases(
+        counts=np.add.reduceat(counts, starts), dates=starts, days=np.diff(starts, append=70)
+    )
+    result = km.estimate_Rt(cases, generation_time=GENERATION)
+    assert result.value[30:] == pytest.approx(R_at(0.02), rel=0.005)
+
+
+@pytest.mark.parametrize("day", [20, 39])
+def test_a_backlog_is_named(day):
+    counts = exponential(0.02, 40, 100)
+    counts[day] *= 4
+    assert any(f"neighbours on day {day}." in note for note in estimate(counts).notes)
+
+
+def test_only_gaps_after_the_start_get_a_note():
+    assert not any("not estimable" in note for note in estimate(exponential(0.1, 30)).notes)
+    assert any("not estimable" in note for note in estimate([9] * 20 + [0] * 30).notes)
+
+
+@pytest.mark.parametrize("name", ["estimate_Rt", "forecast", "outbreak_end"])
+def test_periods_that_depend_on_each_other(name):
+    paired = km.PairedPeriods(latent=[1, 5], infectious=[6, 2])
+    cases, function = km.Cases(counts=[9, 8, 7, 6, 5, 4, 3, 2] * 3 + [0] * 4), getattr(km, name)
+    seed = {"seed": 1} if name == "forecast" else {}
+    same = function(cases, disease=km.Disease(R0=2, periods=paired), **seed)
+    assert function(cases, periods=paired, **seed).to_dict() == same.to_dict()
+
+
 def test_months_of_sporadic_cases_do_not_break_the_fit():
     counts = np.zeros(200)
     counts[[0, 50, 110]] = 1
@@ -117,7 +160,7 @@ def test_months_of_sporadic_cases_do_not_break_the_fit():
     assert np.isnan(result.value[25:50]).all()
     assert np.nanmax(result.value[:160], initial=0) == 0
     assert result.value[-1] == pytest.approx(R_at(0.1), rel=0.02)
-    assert any("day 50 and 2 later dates" in note for note in result.notes)
+    assert any("day 50, day 110 and day 160" in note for note in result.notes)
 
 
 @pytest.mark.parametrize("method", ["renewal", "cori"])

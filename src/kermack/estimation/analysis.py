@@ -15,13 +15,14 @@ from kermack.distributions.base import Distribution
 from kermack.errors import InputError
 from kermack.estimation import unchecked
 from kermack.estimation.estimate import Estimate
-from kermack.estimation.growth import fit_growth, require_cases
+from kermack.estimation.growth import fit_growth
 from kermack.estimation.growth_estimate import GrowthEstimate
 from kermack.estimation.growth_window import Window
 from kermack.estimation.reproduction import R_at
 from kermack.estimation.reproduction_range import ReproductionRange, range_at
 from kermack.estimation.rt import estimate_Rt
 from kermack.estimation.rt_series import RtSeries
+from kermack.estimation.series_checks import require_cases, require_days
 from kermack.estimation.timing import Period, Timing, require_timing, resolve_timing
 from kermack.estimation.unchecked import Unchecked
 from kermack.model.disease import Disease
@@ -199,7 +200,7 @@ def analyze(
     susceptible = None if susceptible is None else _share_susceptible(susceptible)
     people = None if population is None else _people(population, cases)
     if forecast_days is not None:
-        forecast_days = checks.whole("forecast_days", forecast_days)
+        forecast_days = require_days("forecast_days", forecast_days)
 
     growth = fit_growth(cases, window, timing, reporting_delay, method, level)
     notes, assumptions = list(growth.notes), list(growth.assumptions)

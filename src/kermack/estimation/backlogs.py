@@ -3,7 +3,7 @@
 import numpy as np
 
 from kermack.arrays import Booleans, Floats, Integers
-from kermack.data.cases import most_common
+from kermack.data.cases import Cases, most_common
 from kermack.estimation.stretch import Stretch
 
 _ADJACENT = np.array([-1, 1])
@@ -15,15 +15,18 @@ _STANDARD_ERRORS = 6
 _LONGEST_PAUSE = 6  # days
 _NEVER_ZERO_FROM = 12  # cases a day
 _LEAST_CATCHING_UP = 5  # cases a day over the pause and the report that ends it
+_NEVER_STOPS_FROM = 25  # cases a day; higher, as no catching up bears out a pause at the end
 
 
 def pool_pauses(stretch: Stretch) -> Stretch:
     """The stretch with each pause in reporting joined to the report that ends it.
 
     A pause is a few days of zeros where the counts on both sides rule out a true zero, as over a
-    weekend or where a running total was repeated.
+    weekend or where a running total was repeated. One that no report has ended yet is left out.
     """
     reports = np.flatnonzero(stretch.counts)
+    if not reports.size:
+        return stretch
     opens_period = np.ones(len(stretch), dtype=bool)
     ends = stretch.starts + stretch.days
     sizeable = stretch.counts[reports[1:]] >= 2 * _LEAST_CATCHING_UP
@@ -38,7 +41,23 @@ def pool_pauses(stretch: Stretch) -> Stretch:
             and np.median(stretch.per_day[nearby]) >= _NEVER_ZERO_FROM
         ):
             opens_period[first + 1 : report + 1] = False
-    return stretch.joined(np.flatnonzero(opens_period))
+    pooled = stretch.joined(np.flatnonzero(opens_period))
+    latest = np.flatnonzero(pooled.counts)[-3:]
+    if latest.size == 3 and pooled.per_day[latest].min() >= _NEVER_STOPS_FROM:
+        reported = pooled[: latest[-1] + 1]
+        if pooled.end - reported.end <= _LONGEST_PAUSE:
+            return reported
+    return pooled
+
+
+def open_pause_notes(cases: Cases, stretch: Stretch, pooled: Stretch) -> list[str]:
+    """On the last zeros of `stretch`, if `pool_pauses` left them out."""
+    if pooled.end == stretch.end:
+        return []
+    return [
+        f"From {cases.label(pooled.end)} on the count is 0, straight after counts too large for "
+        "that. These days are taken as not yet reported, and were left out."
+    ]
 
 
 def find_backlogs(stretch: Stretch, rate: float | None = None) -> Booleans:

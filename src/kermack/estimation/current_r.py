@@ -6,9 +6,10 @@ import numpy as np
 
 from kermack.data.cases import Cases
 from kermack.errors import InputError
-from kermack.estimation.daily_curve import LONGEST_PERIOD, DailyCurve
+from kermack.estimation.daily_curve import DailyCurve
 from kermack.estimation.estimate import Estimate
 from kermack.estimation.renewal import Windows, window_starts, windows
+from kermack.estimation.series_checks import LONGEST_PERIOD
 
 _ENOUGH_CASES = 10
 _WIDENING = 1.4

@@ -8,18 +8,18 @@ import numpy as np
 from kermack.arrays import Booleans, Floats, Integers
 from kermack.data.cases import Cases
 from kermack.errors import InputError
-from kermack.estimation.assumptions import NO_IMPORTS, STEADY_REPORTING
+from kermack.estimation import daily_curve_notes as told
+from kermack.estimation.backlogs import pool_pauses
 from kermack.estimation.local_trend import (
     LocalTrend,
     local_trend,
     reporting_noise,
-    spikes,
     weekday_factors,
 )
-from kermack.estimation.reporting import Completeness
+from kermack.estimation.reporting import Completeness, per_day
+from kermack.estimation.stretch import Stretch
 from kermack.estimation.timing import Timing
 
-LONGEST_PERIOD = 366
 _MOST_DOUBT = 0.5  # the cv of cases guessed with no count nearby
 _GAP_DOUBT = 0.15  # the cv in a gap of one generation; interpolation errs with the square of that
 _LEAST_WEEKDAY_FACTOR = 0.2  # a weekday with less than this is as good as missing
@@ -35,7 +35,8 @@ class DailyCurve:
         weights: The generation time in whole days.
         dispersion: The negative-binomial k of secondary cases.
         lead: The number of days before the first date.
-        period: The index of the day's period, or -1 before the series.
+        period: The index of the day's period, with pauses joined to the report that ends them,
+            or -1 before the series.
         infectors: All cases, local and imported, whether counted or inferred.
         offspring: The local cases that were counted, where `exposure` is above 0.
         exposure: How many of a day's local cases show in `offspring`, as a factor.
@@ -68,42 +69,22 @@ class DailyCurve:
     assumptions: tuple[str, ...]
 
 
-def require_series(cases: object, purpose: str) -> Cases:
-    """`cases`, if they are a series from which anything about transmission can follow."""
-    if not isinstance(cases, Cases):
-        raise InputError(
-            f"cases must be a Cases, got {cases!r:.80}. Use read_cases(...) or Cases(counts=...)."
-        )
-    counted = ~np.isnan(cases.counts)
-    if counted.sum() < 2:
-        raise InputError(f"{purpose} needs counts for at least 2 dates, but got {counted.sum()}.")
-    if cases.total == cases.opening:
-        raise InputError(f"{purpose} needs some cases, but every count is 0.")
-    if (longest := cases.days[counted].max()) > LONGEST_PERIOD:
-        raise InputError(
-            f"{purpose} needs periods of at most {LONGEST_PERIOD} days, but one has {longest}. "
-            "Look for a mistyped date."
-        )
-    return cases
-
-
 def daily_curve(cases: Cases, timing: Timing, complete: Completeness) -> DailyCurve:
     """Spread counts over their days, and infer the cases that no count shows."""
     weights = _weights(timing)
-    kept = int((~complete.dropped).sum())
-    days, starts, counts = cases.days[:kept], cases.offsets[:kept], cases.counts[:kept]
-    period = np.repeat(np.arange(kept), days)
-    reported = complete.by_day[: period.size]
-    if np.isnan(counts).all():
+    usable = Stretch.of(cases, complete)
+    if not len(usable):
         raise InputError(
             "Every count is either missing or too recent for this reporting_delay. "
             "Check that the delay is in days, or wait for more data."
         )
+    pooled = _without_irregular_pauses(usable)
+    starts, days, counts = _with_blanks(pooled, cases, complete)
+    period = np.repeat(np.arange(starts.size), days)
+    reported = complete.by_day[: period.size]
     counted = ~np.isnan(counts)
-    weekday = scatter_left = np.ones(period.size)
-    if np.all(days[counted] == 1):
-        weekday, scatter_left = _weekday_rhythm(counts[counted], starts[counted], reported)
-    counted &= weekday[starts] >= _LEAST_WEEKDAY_FACTOR
+    weekday, scatter_left = _weekday_rhythm(pooled, reported)
+    counted &= np.add.reduceat(weekday, starts) >= _LEAST_WEEKDAY_FACTOR
     exposure = np.where(counted[period], reported * weekday, 0.0)
     times, trend = _fit_trend(counts, starts, exposure, counted)
     smooth = _smooth_days(times, trend, period.size)
@@ -112,7 +93,7 @@ def daily_curve(cases: Cases, timing: Timing, complete: Completeness) -> DailyCu
     beside_cases = np.interp(np.arange(period.size), times, counts[counted] > 0) > 0
     beside_cases |= smooth > 0.5
     local = np.where(counted[period], local, smooth * beside_cases)
-    imported = _imported(cases, period, reported)
+    imported = 0.0 if cases.imported is None else per_day(cases.imported, cases, reported)
 
     lead = weights.size - 1
     unseen = _before_series(local + imported * (period > 0), timing.generation_time.mean, lead)
@@ -145,9 +126,35 @@ def daily_curve(cases: Cases, timing: Timing, complete: Completeness) -> DailyCu
         degrees=with_lead(degrees, 1.0),
         weekday=with_lead(weekday, 1.0),
         weekday_error=with_lead(absorbed),
-        notes=_notes(cases, unlinked, weekday),
-        assumptions=_assumptions(cases),
+        notes=(
+            *told.pause_notes(cases, usable, pooled),
+            *told.scatter_notes(cases, pooled[np.isin(pooled.starts, starts[counted])], weekday),
+            *told.infector_notes(cases, starts[unlinked]),
+        ),
+        assumptions=told.assumptions(cases),
     )
+
+
+def _without_irregular_pauses(usable: Stretch) -> Stretch:
+    """Pauses that always fall on the same weekdays are better told by the weekday factors."""
+    pooled = pool_pauses(usable)
+    if len(pooled) == len(usable):
+        return usable
+    weekday, _ = _weekday_rhythm(usable, usable.complete[: usable.end])
+    paused = np.setdiff1d(usable.starts + usable.days, pooled.starts + pooled.days) - 1
+    return usable if np.all(weekday[paused] < _LEAST_WEEKDAY_FACTOR) else pooled
+
+
+def _with_blanks(
+    pooled: Stretch, cases: Cases, complete: Completeness
+) -> tuple[Integers, Integers, Floats]:
+    """The starts, days and counts of `pooled`, and of the periods without a count around them."""
+    kept = ~complete.dropped
+    blank = kept & (np.isnan(cases.counts) | (cases.offsets >= pooled.end))
+    starts = np.union1d(pooled.starts, cases.offsets[blank])
+    counts = np.full(starts.size, np.nan)
+    counts[np.searchsorted(starts, pooled.starts)] = pooled.counts
+    return starts, np.diff(starts, append=cases.days[kept].sum()), counts
 
 
 def _weights(timing: Timing) -> Floats:
@@ -170,7 +177,10 @@ def _fit_trend(
     return times, local_trend(times, counts[counted], exposed)
 
 
-def _weekday_rhythm(counts: Floats, days: Integers, reported: Floats) -> tuple[Floats, Floats]:
+def _weekday_rhythm(stretch: Stretch, reported: Floats) -> tuple[Floats, Floats]:
+    counts, days = stretch.counts[stretch.days == 1], stretch.starts[stretch.days == 1]
+    if not days.size:
+        return np.ones(reported.size), np.ones(reported.size)
     # A rhythm would tilt a fitted trend, so it is first measured against the mean of a week.
     cases, exposed = (np.convolve(values, np.ones(7))[3:-3] for values in (counts, reported[days]))
     factors, left = weekday_factors(days, counts, cases / exposed * reported[days], reported.size)
@@ -211,14 +221,6 @@ def _spread(
     return curve * scale[period]
 
 
-def _imported(cases: Cases, period: Integers, reported: Floats) -> Floats:
-    if cases.imported is None:
-        return np.zeros(period.size)
-    rates = cases.imported[: period[-1] + 1] / np.bincount(period, reported)
-    known = np.flatnonzero(~np.isnan(rates))
-    return np.interp(period, known, rates[known]) if known.size else np.zeros(period.size)
-
-
 def _before_series(daily: Floats, generation: float, lead: int) -> Floats:
     """The cases before the first day, from the level and the slope with which the series starts."""
     length = max(1, min(max(7, round(generation)), daily.size // 2))
@@ -240,44 +242,3 @@ def _doubt(missing: Booleans, generation: float) -> Floats:
     gap = np.cumsum(~missing)
     length = np.bincount(gap, missing)[gap] * missing
     return np.asarray(np.minimum(_GAP_DOUBT * (length / generation) ** 2, _MOST_DOUBT))
-
-
-def _notes(cases: Cases, unlinked: Booleans, weekday: Floats) -> tuple[str, ...]:
-    notes = []
-    if unlinked.any():
-        first, more = cases.label(cases.offsets[unlinked.argmax()]), int(unlinked.sum()) - 1
-        others = f" and {more} later date{'s' * (more > 1)}" if more else ""
-        notes.append(
-            f"No earlier case can have caused those of {first}{others}, so they count as "
-            "introductions: they infect others, but add nothing to R. Mark any other such cases "
-            "with imported=."
-        )
-    # In a weekly series, a last count of three times the one before may be plain growth.
-    if (spiked := spikes(cases.counts, cases.days) & (cases.days < 7)).any():
-        dates = ", ".join(map(cases.label, cases.offsets[spiked][-3:]))
-        notes.append(
-            f"The count stands far above its neighbours on {dates}. If that is a backlog, R is too "
-            "high for a window and too low after it: make the count blank, or date its cases."
-        )
-    if missing := int(cases.days[np.isnan(cases.counts)].sum()):
-        notes.append(
-            f"For {missing:,} day{'s' * (missing > 1)} without a count, the cases that went on "
-            "to infect others were inferred from the counts on either side."
-        )
-    if cases.imported is not None and np.any(np.isnan(cases.imported) & ~np.isnan(cases.counts)):
-        notes.append(
-            "Some counts of imported cases are blank, and were filled in from any on either "
-            "side. If a blank means none, write 0."
-        )
-    if np.any(weekday != 1):
-        notes.append("Reports follow the day of the week. That rhythm was taken out to estimate R.")
-    return tuple(notes)
-
-
-def _assumptions(cases: Cases) -> tuple[str, ...]:
-    assumptions = [STEADY_REPORTING]
-    if cases.imported is None:
-        assumptions.append(NO_IMPORTS)
-    if np.any(cases.days[~np.isnan(cases.counts)] > 1):
-        assumptions.append("Counts that cover several days were spread along a smooth curve.")
-    return tuple(assumptions)

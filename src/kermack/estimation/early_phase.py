@@ -27,6 +27,7 @@ class _Rise:
     take_off: int
     top: int
     falls_again: bool
+    highest: int  # the top of the whole series
 
 
 def early_phase(cases: Cases, usable: Stretch, timing: Timing) -> tuple[Chance, str]:
@@ -40,18 +41,21 @@ def early_phase(cases: Cases, usable: Stretch, timing: Timing) -> tuple[Chance, 
     whole = search.fit(search.past_backlogs(search.after_silence(rise.top), rise.top))
     if not rise.falls_again and whole.is_exponential:
         if whole.curve.stretch.first == usable.first:
-            return whole, "Cases follow one exponential curve, so all of them are used."
+            return whole, "The counts fit one exponential curve, so all of them are used."
         return whole, (
             "It starts after the last long spell without cases, or an opening backlog. "
-            "From there on, cases follow one exponential curve."
+            "From there on, the counts fit one exponential curve."
         )
 
     first = search.past_backlogs(max(rise.take_off, whole.curve.stretch.first), rise.top)
     if rise.falls_again:
         fit = search.before_slowing(first, rise.top + 1)
-        early = fit.curve.stretch.end <= rise.top
-        ending = "ends before growth slows towards" if early else "runs to"
-        ending += f" the peak around {cases.label(rise.top)}"
+        stretch, peak = fit.curve.stretch, f"the peak around {cases.label(rise.top)}"
+        ending = f"runs to {peak}"
+        if stretch.end <= rise.top:
+            ending = f"ends before growth slows towards {peak}"
+        elif stretch.starts[-1] > rise.top:
+            ending = f"runs past {peak}, since less would be too short to show growth"
     elif (fit := search.fit(first)).bend < -PLAIN_BEND:
         fit = search.before_slowing(first, rise.top + 1)
         ending = "ends before growth slows"
@@ -63,7 +67,13 @@ def early_phase(cases: Cases, usable: Stretch, timing: Timing) -> tuple[Chance, 
     phase = (
         "the early phase of growth" if _shows_growth(fit) else "the nearest to a phase of growth"
     )
-    return fit, f"This is {phase}: it starts {beginning}, and {ending}."
+    reason = f"This is {phase}: it starts {beginning}, and {ending}."
+    if rise.highest > rise.top:
+        reason += (
+            f" A later wave peaks higher, around {cases.label(rise.highest)}; give window= to "
+            "analyse its rise."
+        )
+    return fit, reason
 
 
 class _Search:
@@ -130,6 +140,7 @@ class _Search:
             take_off=first + (take_off if take_off > self.smoothing else 0),
             top=first + top,
             falls_again=falls_again,
+            highest=first + sizes.index(highest),
         )
 
     def after_silence(self, before: int) -> int:

@@ -15,14 +15,15 @@ from kermack.data.cases import Cases
 from kermack.distributions.base import Distribution
 from kermack.errors import InputError
 from kermack.estimation.current_r import current_R
-from kermack.estimation.daily_curve import LONGEST_PERIOD, daily_curve, require_series
+from kermack.estimation.daily_curve import daily_curve
 from kermack.estimation.estimate import Estimate, status_of
 from kermack.estimation.outbreak_end import OutbreakEnd, chance_of_end
 from kermack.estimation.projection import RUNS, project
 from kermack.estimation.reporting import completeness
-from kermack.estimation.rt import require_smoothing
+from kermack.estimation.series_checks import LONGEST_PERIOD, require_days, require_series
 from kermack.estimation.timing import Period, require_timing, resolve_timing
 from kermack.model.disease import Disease
+from kermack.model.periods import Periods
 from kermack.results import Result, plain
 from kermack.seeds import resolve_seed, stream
 
@@ -105,6 +106,7 @@ def forecast(
     generation_time: Period | None = None,
     latent: Period | None = None,
     infectious: Period | None = None,
+    periods: Periods | None = None,
     disease: str | Disease | None = None,
     dispersion: float | None = None,
     reporting_delay: Distribution | None = None,
@@ -123,6 +125,7 @@ def forecast(
         generation_time: The time from a case's infection to one that it causes.
         latent: The latent period, beside `infectious`.
         infectious: The infectious period, in place of `generation_time`.
+        periods: A latent and an infectious period that depend on each other.
         disease: A `Disease` or the name of a known one, in place of any period.
         dispersion: The negative-binomial k of secondary cases. It is at most 1 unless given.
         reporting_delay: The time from onset to report, for cases dated by onset. The forecast is
@@ -140,21 +143,19 @@ def forecast(
             generation_time=generation_time,
             latent=latent,
             infectious=infectious,
+            periods=periods,
             disease=disease,
             dispersion=dispersion,
         ),
         "A forecast",
     )
-    days, level, seed = checks.whole("days", days), checks.level(level), resolve_seed(seed)
-    if days > LONGEST_PERIOD:
-        raise InputError(f"A forecast can cover at most {LONGEST_PERIOD} days, got {days}.")
+    days, level, seed = require_days("days", days), checks.level(level), resolve_seed(seed)
+    smoothing = require_days("smoothing", smoothing)
     if level > _HIGHEST_LEVEL:
         raise InputError(f"A forecast's level can be at most {_HIGHEST_LEVEL}, got {level}.")
     complete = completeness(cases, reporting_delay)
     curve = daily_curve(cases, timing, complete)
-    current = current_R(
-        cases, curve, require_smoothing(smoothing), level, way_out="A forecast needs more data."
-    )
+    current = current_R(cases, curve, smoothing, level, way_out="A forecast needs more data.")
     span, step = complete.by_day.size, min(cases.step, LONGEST_PERIOD)
     if span - current.end > LONGEST_PERIOD:
         raise InputError(

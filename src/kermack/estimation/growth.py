@@ -15,7 +15,7 @@ from kermack.distributions.gamma import Gamma
 from kermack.errors import InputError, unknown_name
 from kermack.estimation import growth_notes, growth_textbook
 from kermack.estimation.assumptions import NO_IMPORTS, STEADY_REPORTING
-from kermack.estimation.backlogs import find_backlogs, pool_pauses
+from kermack.estimation.backlogs import find_backlogs, open_pause_notes, pool_pauses
 from kermack.estimation.early_phase import early_phase
 from kermack.estimation.estimate import Estimate
 from kermack.estimation.growth_estimate import GrowthEstimate
@@ -28,6 +28,7 @@ from kermack.estimation.growth_window import (
 )
 from kermack.estimation.reporting import Completeness, completeness
 from kermack.estimation.reproduction import R_from_growth, R_with_imports
+from kermack.estimation.series_checks import require_cases
 from kermack.estimation.stretch import Curve, Stretch, fit_curve
 from kermack.estimation.timing import HOW_TO_GIVE_TIMING, Period, Timing, resolve_timing
 from kermack.model.disease import Disease
@@ -103,27 +104,21 @@ def fit_growth(
 ) -> GrowthEstimate:
     """`estimate_growth`, for a timing that is already resolved."""
     reported = completeness(require_cases(cases), reporting_delay)
-    usable, method = Stretch.of(cases, reported), method_named(method)
-    if method == "branching":
-        usable = pool_pauses(usable)
+    counted, method = Stretch.of(cases, reported), _method_named(method)
+    usable = pool_pauses(counted) if method == "branching" else counted
     fitter = _Fitter(cases, usable, reported, timing, method, checks.level(level))
-    if window is not None:
+    if window is None:
+        require_fit(cases, usable, "The series")
+        (chance, reason), notes = early_phase(cases, usable, timing or _STAND_IN), []
+    else:
         stretch, notes = stated_window(cases, usable, window)
-        return fitter.estimate(fitter.chance(stretch), None, notes)
-    require_fit(cases, usable, "The series")
-    return fitter.estimate(*early_phase(cases, usable, timing or _STAND_IN), [])
+        chance, reason = fitter.chance(stretch), None
+    if chance.curve.stretch.end == usable.end:
+        notes += open_pause_notes(cases, counted, usable)
+    return fitter.estimate(chance, reason, notes)
 
 
-def require_cases(value: object) -> Cases:
-    if not isinstance(value, Cases):
-        raise InputError(
-            f"cases must be Cases, got a {type(value).__name__}. Make them with "
-            "read_cases(file or table) or Cases(counts=[...])."
-        )
-    return value
-
-
-def method_named(method: object) -> str:
+def _method_named(method: object) -> str:
     name = str(method).lower().replace("_", "-").replace(" ", "-")
     if name not in METHODS:
         raise unknown_name("method", method, METHODS)
@@ -149,14 +144,17 @@ class _Fitter:
         curve, margin = self._curve_and_margin(chance)
         lower, upper = curve.rate - margin, curve.rate + margin
         notes = [*notes, *growth_notes.gap_notes(cases, chance.curve)]
+        doubts = []
         if (backlogs := find_backlogs(stretch, chance.curve.rate)).any():
             others = stretch[~backlogs]
             without = fit_curve(others).rate if others.has_finite_rate else None
             notes.append(growth_notes.backlog_note(cases, stretch, backlogs, without))
+            doubts += growth_notes.backlog_doubts(chance.curve, backlogs, without, margin)
             if without is not None and self.method == "branching":
                 lower, upper = min(lower, without), max(upper, without)
         generation = self.timing.generation_time.mean if self.timing else None
-        notes += growth_notes.shape_notes(chance, generation)
+        shape = growth_notes.shape_doubts(chance, generation)
+        notes += shape.values()
         rate = Estimate(
             name="Growth rate",
             value=curve.rate,
@@ -184,6 +182,7 @@ class _Fitter:
             is_exponential=chance.is_exponential,
             R=R,
             assumptions=self._assumptions(automatic=reason is not None),
+            _doubts=(*doubts, *shape),
             _refit_nearby=partial(self._nearby, stretch),
         )
 

@@ -42,6 +42,7 @@ class GrowthEstimate(Estimate):
     is_exponential: bool
     R: Estimate | None
     assumptions: tuple[str, ...]
+    _doubts: tuple[str, ...]  # the gist of the notes that most limit trust, as clauses
     _refit_nearby: Callable[[], list[GrowthEstimate]]
 
     @property

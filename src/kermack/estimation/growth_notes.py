@@ -1,16 +1,17 @@
 """What a reader must be told about the counts behind a growth rate."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from kermack.arrays import Booleans
+from kermack.arrays import Booleans, Integers
 from kermack.data.cases import Cases
+from kermack.data.phrases import listed
 from kermack.estimation.growth_variance import PLAIN_BEND, Chance
 from kermack.estimation.stretch import Curve, Stretch, fit_curve
 
 _MOST_NAMED = 5
 _FEW_CASES = 30
+_NOTABLE_SHARE = 0.15  # of the window's cases
+_NOTABLE_SHIFT = 1 / 3  # of half the interval
 _UNLIKELY_ZERO = 12  # cases expected
 
 
@@ -51,29 +52,50 @@ def backlog_note(cases: Cases, stretch: Stretch, backlogs: Booleans, without: fl
     )
     return (
         "Far above the neighbouring counts, and so probably a backlog of reports or a single "
-        f"event: {_listed(named, len(spikes))}. {effect}"
+        f"event: {listed(named, of=len(spikes))}. {effect}"
     )
 
 
-def shape_notes(chance: Chance, generation: float | None) -> list[str]:
-    """On whether the window can bear one exponential curve. `generation` is in days, if known."""
+def backlog_doubts(
+    curve: Curve, backlogs: Booleans, without: float | None, margin: float
+) -> list[str]:
+    """A clause on the backlogs, unless they are small and hardly move the rate."""
+    small = curve.stretch.counts[backlogs].sum() < _NOTABLE_SHARE * curve.stretch.total
+    if small and without is not None and abs(without - curve.rate) < _NOTABLE_SHIFT * margin:
+        return []
+    if (count := backlogs.sum()) == 1:
+        return ["one count in the window looks like a backlog"]
+    return [f"{count} counts in the window look like backlogs"]
+
+
+def shape_doubts(chance: Chance, generation: float | None) -> dict[str, str]:
+    """Why the window may not bear one exponential curve: each gist, with its note.
+
+    `generation` is in days, if known.
+    """
     stretch = chance.curve.stretch
-    notes = []
+    doubts = {}
     if not chance.is_exponential:
-        notes.append(
+        doubts["growth in the window is not exponential"] = (
             f"Growth in the window is not exponential: {_how_it_bends(chance)}. One rate is only "
             "an average over it. Choose a shorter window=, or read R(t)."
         )
     if stretch.total < _FEW_CASES:
-        notes.append(f"The window holds only {stretch.total:.0f} cases, so the estimate is rough.")
-    if len(stretch) == 2:
-        notes.append("With only two counts, the interval cannot allow for noise in reporting.")
-    if generation is not None and stretch.end - stretch.first < generation:
-        notes.append(
-            f"The window is shorter than one generation of {generation:.3g} days, so it may show "
-            "the rise or fall of one generation's cases and not the outbreak's growth."
+        doubts[f"it rests on only {stretch.total:.0f} cases"] = (
+            f"The window holds only {stretch.total:.0f} cases, so the estimate is rough."
         )
-    return notes
+    if len(stretch) == 2:
+        doubts["there are only two counts"] = (
+            "With only two counts, the interval cannot allow for noise in reporting."
+        )
+    with_cases = stretch[stretch.counts > 0]
+    if generation is not None and with_cases.end - with_cases.first < generation:
+        doubts["the cases span less than one generation"] = (
+            f"The cases in the window span less than one generation of {generation:.3g} days, so "
+            "they may be one cluster's rise or fall and not the outbreak's growth. If so, R is "
+            "far off."
+        )
+    return doubts
 
 
 def _pooling_notes(cases: Cases, stretch: Stretch) -> list[str]:
@@ -116,10 +138,5 @@ def _when(cases: Cases, start: int, days: int) -> str:
     return f"in the {days} days to {cases.label(start + days - 1)}"
 
 
-def _days(cases: Cases, offsets: np.ndarray) -> str:
-    return _listed([cases.label(offset) for offset in offsets[:_MOST_NAMED]], offsets.size)
-
-
-def _listed(named: Sequence[str], count: int) -> str:
-    *most, last = [*named, f"{count - len(named):,} more"] if count > len(named) else named
-    return f"{', '.join(most)} and {last}" if most else last
+def _days(cases: Cases, offsets: Integers) -> str:
+    return listed([cases.label(offset) for offset in offsets[:_MOST_NAMED]], of=offsets.size)

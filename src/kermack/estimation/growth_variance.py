@@ -6,7 +6,7 @@ Those chances are independent, so their squared effects add up to the variance.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -47,7 +47,9 @@ class Chance:
 
     @cached_property
     def rate_variance(self) -> Variance:
-        return self._variance(self.curve.times / self.curve.information)
+        spread = self._variance(self.curve.times / self.curve.information)
+        # Within a generation, chains can steady a slope. That is lost if few cases are reported.
+        return replace(spread, transmission=max(spread.transmission, 1 / self.curve.information))
 
     def margin(self, level: float) -> float:
         """Half the width of the rate's interval."""

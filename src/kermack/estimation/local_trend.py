@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from kermack.arrays import Booleans, Floats, Integers
+from kermack.arrays import Floats, Integers
 
 _SLOPE_PRECISION = 4.0  # slopes far beyond 0.5 a day need evidence; keeps (5, 0, 0) finite
 _MOST_NEWTON_STEPS = 20
@@ -16,7 +16,6 @@ _WEEKDAY_STRETCH = 84  # days; reporting habits change over an epidemic
 _WEEKDAY_LEAST_RATE = 3.0
 _WEEKDAY_SIGNIFICANCE = 0.01
 _TYPICAL_NOISE = 0.02
-_SPIKE_FACTOR, _SPIKE_MARGIN = 3, 15
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -117,14 +116,6 @@ def weekday_factors(
             factors[stretch] = (means / means.mean())[stretch % 7]
             left[stretch] = 1 - 6 / (weights.sum() ** 2 / (weights @ weights) + 1)
     return factors, np.maximum(left, 0.25)
-
-
-def spikes(counts: Floats, days: Integers) -> Booleans:
-    """The periods with far more cases a day than any of the seven on either side."""
-    rates = np.nan_to_num(counts) / days
-    near = np.arange(rates.size)[:, None] + np.delete(np.arange(15), 7)
-    around = np.concatenate([np.zeros(7), rates, np.zeros(7)])[near].max(axis=1)
-    return np.asarray(counts > _SPIKE_FACTOR * around * days + _SPIKE_MARGIN)
 
 
 def _spacing(times: Floats) -> float:

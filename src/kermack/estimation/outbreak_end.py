@@ -19,10 +19,12 @@ from kermack.data.cases import Cases
 from kermack.distributions.base import Distribution, require_distribution
 from kermack.errors import UndefinedError
 from kermack.estimation.current_r import CurrentR, current_R
-from kermack.estimation.daily_curve import LONGEST_PERIOD, DailyCurve, daily_curve, require_series
+from kermack.estimation.daily_curve import DailyCurve, daily_curve
 from kermack.estimation.reporting import completeness
+from kermack.estimation.series_checks import LONGEST_PERIOD, require_series
 from kermack.estimation.timing import Period, Timing, require_timing, resolve_timing
 from kermack.model.disease import Disease
+from kermack.model.periods import Periods
 from kermack.results import Result, plain
 
 _R_NODES = 48
@@ -93,6 +95,7 @@ def outbreak_end(
     generation_time: Period | None = None,
     latent: Period | None = None,
     infectious: Period | None = None,
+    periods: Periods | None = None,
     disease: str | Disease | None = None,
     dispersion: float | None = None,
     reporting_delay: Distribution | None = None,
@@ -106,6 +109,7 @@ def outbreak_end(
         generation_time: The time from a case's infection to one that it causes.
         latent: The latent period, beside `infectious`.
         infectious: The infectious period, in place of `generation_time`.
+        periods: A latent and an infectious period that depend on each other.
         disease: A `Disease` or the name of a known one, in place of any period. Its R0 is not used.
         dispersion: The negative-binomial k of secondary cases. It is at most 1 unless given.
         reporting_delay: The time from onset to report, for cases dated by onset.
@@ -117,6 +121,7 @@ def outbreak_end(
             generation_time=generation_time,
             latent=latent,
             infectious=infectious,
+            periods=periods,
             disease=disease,
             dispersion=dispersion,
         ),

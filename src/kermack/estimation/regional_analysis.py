@@ -78,11 +78,14 @@ def analyze_by(regions: Mapping[str, Cases], **options: Any) -> RegionalAnalysis
     failures |= getattr(regions, "unreadable", {})
     first, *others = analyses.values()
     every_assumption = (one for analysis in analyses.values() for one in analysis.assumptions)
+    notes = [note for note in first.notes if all(note in other.notes for other in others)]
+    if others and not isinstance(options.get("population"), Mapping | None):
+        notes.append("The one population= was taken as that of each region, not of all together.")
     return RegionalAnalysis(
         analyses=analyses,
         failures=failures,
         assumptions=tuple(dict.fromkeys(every_assumption)),
-        notes=tuple(note for note in first.notes if all(note in other.notes for other in others)),
+        notes=tuple(notes),
     )
 
 
@@ -103,7 +106,7 @@ def _row(analysis: Analysis) -> dict[str, Any]:
         "halving_time": analysis.halving_time,
         "R": analysis.R,
         "R0": analysis.R0,
-        "latest_Rt": analysis.Rt.latest if analysis.Rt else None,
+        "latest_Rt": analysis.Rt._current if analysis.Rt else None,
     }
     start, end = analysis.window
     row = {"cases": analysis.cases.total, "window_start": start, "window_end": end}

@@ -95,5 +95,18 @@ def completeness(
     )
 
 
+def per_day(counts: Floats, cases: Cases, by_day: Floats) -> Floats:
+    """`counts`, one for each period of `cases`, as the cases of each day that `by_day` covers.
+
+    A count is spread evenly and scaled up for late reports. Blanks are bridged by straight lines.
+    """
+    period = np.repeat(np.arange(counts.size), cases.days)[: by_day.size]
+    daily = counts[period] / np.bincount(period, by_day)[period]
+    known = np.flatnonzero(~np.isnan(daily))
+    if not known.size:
+        return np.zeros(daily.size)
+    return np.asarray(np.interp(np.arange(daily.size), known, daily[known]))
+
+
 def _first(cases: Cases, periods: Booleans) -> str:
     return cases.label(cases.offsets[periods.argmax()])

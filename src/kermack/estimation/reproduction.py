@@ -11,6 +11,7 @@ from kermack.distributions.base import Distribution
 from kermack.errors import InputError
 from kermack.estimation.estimate import Estimate
 from kermack.estimation.growth_variance import Chance
+from kermack.estimation.reporting import per_day
 from kermack.estimation.stretch import Stretch
 from kermack.estimation.timing import Timing
 
@@ -114,12 +115,7 @@ def R_with_imports(cases: Cases, chance: Chance, level: float) -> Estimate | Non
 def _infectors(counts: Floats, cases: Cases, stretch: Stretch, weights: Floats) -> Floats:
     """The reported cases that `counts` would cause in each period of `stretch`, at an R of 1."""
     complete = stretch.complete[: stretch.end]
-    daily = np.repeat(counts / cases.days, cases.days)[: stretch.end]
-    known = np.flatnonzero(~np.isnan(daily))
-    if not known.size:
-        return np.zeros(len(stretch))
-    daily = np.interp(np.arange(stretch.end), known, daily[known] / complete[known])
-    caused = np.convolve(daily, weights)[: stretch.end] * complete
+    caused = np.convolve(per_day(counts, cases, complete), weights)[: stretch.end] * complete
     return stretch.by_period(caused[stretch.each_day])
 
 

@@ -5,15 +5,18 @@ import numpy as np
 from kermack import checks
 from kermack.arrays import Floats, read_only
 from kermack.data.cases import Cases
+from kermack.data.phrases import counted
 from kermack.distributions.base import Distribution
-from kermack.errors import InputError, unknown_name
+from kermack.errors import unknown_name
 from kermack.estimation import cori
-from kermack.estimation.daily_curve import LONGEST_PERIOD, daily_curve, require_series
+from kermack.estimation.daily_curve import daily_curve
 from kermack.estimation.renewal import window_starts, windows
 from kermack.estimation.reporting import completeness
 from kermack.estimation.rt_series import RtSeries
+from kermack.estimation.series_checks import require_days, require_series
 from kermack.estimation.timing import Period, require_timing, resolve_timing
 from kermack.model.disease import Disease
+from kermack.model.periods import Periods
 
 _METHODS = ("renewal", "cori")
 
@@ -24,6 +27,7 @@ def estimate_Rt(
     generation_time: Period | None = None,
     latent: Period | None = None,
     infectious: Period | None = None,
+    periods: Periods | None = None,
     disease: str | Disease | None = None,
     dispersion: float | None = None,
     reporting_delay: Distribution | None = None,
@@ -41,6 +45,7 @@ def estimate_Rt(
         generation_time: The time from a case's infection to one that it causes.
         latent: The latent period, beside `infectious`.
         infectious: The infectious period, in place of `generation_time`.
+        periods: A latent and an infectious period that depend on each other.
         disease: A `Disease` or the name of a known one, in place of any period.
         dispersion: The negative-binomial k of secondary cases. It is at most 1 unless given.
         reporting_delay: The time from onset to report, for cases dated by onset. Recent counts
@@ -59,12 +64,13 @@ def estimate_Rt(
             generation_time=generation_time,
             latent=latent,
             infectious=infectious,
+            periods=periods,
             disease=disease,
             dispersion=dispersion,
         ),
         "R(t)",
     )
-    smoothing, level = require_smoothing(smoothing), checks.level(level)
+    smoothing, level = require_days("smoothing", smoothing), checks.level(level)
     if method not in _METHODS:
         raise unknown_name("method", method, _METHODS)
     ends = cases.offsets + cases.days
@@ -84,8 +90,8 @@ def estimate_Rt(
         notes, assumptions, stated = curve.notes, curve.assumptions, timing.assumptions
     if (generation := timing.generation_time.mean) > 2 * max(smoothing, cases.step):
         notes += (
-            f"The window is short beside the generation time of {generation:.3g} days, so R swings "
-            f"as each generation arrives. smoothing={round(generation)} gives a steadier value.",
+            f"R(t) is taken over much less than a generation of {generation:.3g} days, so it "
+            f"swings as each one arrives. smoothing={round(generation)} gives a steadier value.",
         )
     value, lower, upper = read_only(numbers)
     return RtSeries(
@@ -103,19 +109,17 @@ def estimate_Rt(
     )
 
 
-def require_smoothing(smoothing: object) -> int:
-    days = checks.whole("smoothing", smoothing)
-    if days > LONGEST_PERIOD:
-        raise InputError(f"smoothing must be at most {LONGEST_PERIOD} days, got {days}.")
-    return days
-
-
 def _why_missing(value: Floats) -> tuple[str, ...]:
-    missing = int(np.isnan(value).sum())
-    if missing <= 1:  # the first period never has an estimate
+    """Every series begins with rows whose infectors came before it. Those need no note."""
+    known = np.flatnonzero(~np.isnan(value))
+    if not known.size:
+        return (
+            "R(t) is not estimable on any date: the series is too short for its infectors to be "
+            "known, or its cases are too few or too erratic.",
+        )
+    if not (later := value.size - known[0] - known.size):
         return ()
-    dates = "any date" if missing == value.size else f"{missing:,} of {value.size:,} dates"
     return (
-        f"R(t) is not estimable on {dates}: too few known cases were infectious then, or the "
-        "counts were too erratic. A longer smoothing= may help, except at the very start.",
+        f"After its start, R(t) is not estimable on {counted(later, 'date')}: too few known cases "
+        "were infectious then, or the counts were too erratic. A longer smoothing= may help.",
     )

@@ -56,6 +56,12 @@ class RtSeries(Result):
         known = np.flatnonzero(~np.isnan(self.value))
         return self._estimate(int(known[-1]) if known.size else self.value.size - 1)
 
+    @property
+    def _current(self) -> Estimate:
+        """`latest`, or no number if that is too old to stand for the end of the series."""
+        later = np.flatnonzero(~np.isnan(self.value)).max(initial=-1) + 1
+        return self.latest if self.provisional[later:].all() else self._estimate(-1)
+
     def _estimate(self, row: int) -> Estimate:
         first = self.cases.label(self.cases.offset_of(self.window_starts[row]))
         last = self.cases.label(self.cases.offsets[row] + self.cases.days[row] - 1)

@@ -48,11 +48,37 @@ def test_it_says_how_to_get_R0():
         ([20, 22, 19, 23, 22], "doubling in 4.38 days or more, or halving in 6.24 days or more"),
         (COUNTS[::-1], "cases halved every 6.9"),
         (COUNTS + 900 * (np.arange(30) == 20), "looks like a backlog"),
+        ([1, 0, 2, 0, 3, 5, 8], "it rests on only 19 cases"),
     ],
 )
 def test_findings(counts, words):
     growth = km.estimate_growth(km.Cases(counts=counts), (0, len(counts) - 1))
     assert words in " ".join(describe(growth).findings)
+
+
+def test_an_R_from_one_cluster_is_doubted_in_the_findings():
+    analysis = km.analyze(km.Cases(counts=[0] * 12 + [4, 40]), disease="sars")
+    assert "the cases span less than one generation" in " ".join(describe(analysis).findings)
+
+
+def test_a_backlog_that_changes_nothing_stays_in_the_notes():
+    counts = np.full(41, 50) + 120 * (np.arange(41) == 20)
+    document = describe(km.estimate_growth(km.Cases(counts=counts), (0, 40)))
+    assert "backlog" in " ".join(document.notes)
+    assert "backlog" not in " ".join(document.findings)
+
+
+def test_a_clear_decline_leads_to_no_major_outbreak():
+    analysis = km.analyze(km.Cases(counts=COUNTS[::-1]), disease="sars", susceptible=1)
+    assert "there is no major outbreak" in " ".join(describe(analysis).findings)
+
+
+def test_an_old_R_is_not_shown_as_the_latest_of_a_region():
+    over = km.Cases(counts=[*COUNTS, *COUNTS[::-1], 9, 4, 1] + [0] * 60)
+    result = km.analyze_by({"Over": over, "Rising": CASES}, disease="covid-19", population=1e6)
+    assert result.to_frame()["latest_Rt"].isna().tolist() == [True, False]
+    assert describe(result).sections[0].tables[0].rows[0][-1] == "not estimable"
+    assert any("that of each region" in note for note in result.notes)
 
 
 def test_regions_share_one_table_and_their_names_stay_text():
@@ -61,6 +87,6 @@ def test_regions_share_one_table_and_their_names_stay_text():
     overview, failed, *regions = describe(result).sections
     assert [row[0] for row in overview.tables[0].rows] == ["$x^$", "B"]
     assert len(overview.tables[0].columns) == len(overview.tables[0].rows[0])
-    assert failed.tables[0].rows == [["C, D", result.failures["C"]]]
+    assert failed.paragraphs == [f"C; D: {result.failures['C']}"]
     assert [section.heading for section in regions] == ["$x^$", "B"]
     km.plot(result, Figure().subplots()).figure.savefig(io.BytesIO())

@@ -8,12 +8,17 @@ from kermack.report.dispatch import describe
 TIMING = {"generation_time": km.Gamma(mean=5, sd=2)}
 RISING = km.Cases(counts=np.round(20 * np.exp(0.1 * np.arange(30))), start="2024-03-01")
 QUIET = km.Cases(counts=[1, 0, 0, 2, 1, 3, 4, 2, 5, 3, 1, 2, 0, 1] + [0] * 7)
+ENDED = km.Cases(counts=[*QUIET.counts] + [0] * 30)
+STALLING = km.Cases(counts=[*RISING.counts, 350, 300, 250, 200, 150, 100, 50])
 
 
 @pytest.mark.parametrize(
     ("make", "said"),
     [
-        (lambda: km.estimate_Rt(RISING, **TIMING), "2024-03-24 to 2024-03-30 was 1.62"),
+        (lambda: km.estimate_Rt(RISING, **TIMING), "to 2024-03-30 was provisionally 1.62"),
+        (lambda: km.estimate_Rt(STALLING, **TIMING), "Late reports may raise it"),
+        (lambda: km.estimate_Rt(km.Cases(counts=[1] * 30), **TIMING), "too few to tell"),
+        (lambda: km.estimate_Rt(ENDED, **TIMING), "not estimable after day"),
         (lambda: km.estimate_Rt(km.Cases(counts=[1, 0, 1]), **TIMING), "not estimable"),
         (lambda: km.forecast(RISING, seed=1, **TIMING), "from 2024-03-31 to 2024-04-20"),
         (lambda: km.forecast(RISING, days=366, seed=1, **TIMING), "beyond any real population"),

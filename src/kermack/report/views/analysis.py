@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from kermack.report.axes import BLACK, BLUE, ORANGE
 from kermack.report.document import Chart, Document, Section, Table
-from kermack.report.views import cases, growth_estimate, reproduction_range, rt_series
+from kermack.report.views import cases, forecast, growth_estimate, reproduction_range, rt_series
 from kermack.report.wording import interval, number, percent, with_interval
 
 if TYPE_CHECKING:
@@ -35,11 +35,7 @@ def describe(analysis: Analysis) -> Document:
         sections.append(replace(rt_series.section(analysis.Rt), page_only=True))
     if analysis.if_unchecked is not None:
         sections.append(_scenario_section(analysis.if_unchecked))
-    sentences = findings(analysis)
     if analysis.forecast is not None:
-        from kermack.report.views import forecast
-
-        sentences += forecast.findings(analysis.forecast)
         sections.append(forecast.section(analysis.forecast))
     reading = analysis.cases.notes
     heading = "How the file was read" if reading or analysis.cases.source else "The cases"
@@ -48,7 +44,7 @@ def describe(analysis: Analysis) -> Document:
     )
     return Document(
         title="Outbreak analysis",
-        findings=sentences,
+        findings=findings(analysis),
         sections=sections,
         assumptions=analysis.assumptions,
         notes=[note for note in analysis.notes if note not in reading],
@@ -60,14 +56,18 @@ def findings(analysis: Analysis) -> list[str]:
     if analysis.R_range is not None:
         sentences.append(reproduction_range.finding(analysis.R_range))
     if analysis.R0 is not None and analysis.if_unchecked is not None:
+        size = analysis.if_unchecked.final_size
+        outcome = "there is no major outbreak"
+        if size.upper > 0:
+            outcome = f"the outbreak infects {with_interval(size, percent)} of the population"
         sentences.append(
             f"With {100 * analysis.inputs['susceptible']:g}% susceptible and nothing being done, "
-            f"R0 was {with_interval(analysis.R0)}. In a scenario where nothing changes, the "
-            f"outbreak infects {with_interval(analysis.if_unchecked.final_size, percent)} of "
-            "the population."
+            f"R0 was {with_interval(analysis.R0)}. In a scenario where nothing changes, {outcome}."
         )
     if analysis.Rt is not None:
         sentences.append(" ".join(rt_series.findings(analysis.Rt)))
+    if analysis.forecast is not None:
+        sentences.append(" ".join(forecast.findings(analysis.forecast)))
     return sentences
 
 

@@ -38,7 +38,7 @@ def findings(result: Forecast) -> list[str]:
     total = result.total
     expected = f"cases grow beyond any real population within {result.days} days"
     if math.isfinite(total.value):
-        expected = f"the cases from {total.name} will number {with_interval(total, _count)}"
+        expected = f"expect {with_interval(total, _count)} cases from {total.name}"
     sentences = [f"If transmission stays as it is, {expected}."]
     if result.probability_over >= _WORTH_SAYING:
         sentences += outbreak_end.findings(result.end)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from kermack.data.phrases import listed
 from kermack.report.axes import BLACK, BLUE, GREY, VERMILION
 from kermack.report.document import Chart, Document, Section, Table
 from kermack.report.views.cases import draw_epidemic_curve, positions
@@ -46,22 +47,9 @@ def findings(growth: GrowthEstimate) -> list[str]:
             f"The reproduction number R in that window was {with_interval(R)}: the mean number "
             "of people that each case infected."
         )
-    if doubts := doubts_about(growth):
-        sentences.append(f"Read this with care, and see the notes: {doubts}.")
+    if growth._doubts:
+        sentences.append(f"Read this with care, and see the notes: {listed(growth._doubts)}.")
     return sentences
-
-
-def doubts_about(growth: GrowthEstimate) -> str:
-    """What most limits trust in the estimate, as clauses, or nothing."""
-    doubts = []
-    if count := len(growth.backlogs):
-        counts = (
-            "one count in the window looks" if count == 1 else f"{count} counts in the window look"
-        )
-        doubts.append(f"{counts} like a backlog")
-    if not growth.is_exponential:
-        doubts.append("growth in the window is not exponential")
-    return ", and ".join(doubts)
 
 
 def curve_section(growth: GrowthEstimate) -> Section:
@@ -85,14 +73,13 @@ def curve_section(growth: GrowthEstimate) -> Section:
 def window_sections(growth: GrowthEstimate) -> list[Section]:
     """Why this window, and what others give; in a terminal, without the table."""
     chosen = "This window was given." if growth.window_reason is None else growth.window_reason
-    paragraphs = [f"{chosen} It holds {growth.window_cases:,} cases. Method: {growth.method}."]
+    paragraphs = [f"{chosen} Cases fitted: {growth.window_cases:,}. Method: {growth.method}."]
     if not (others := growth.other_windows):
         return [Section(heading="The window", paragraphs=paragraphs)]
     rates = [other.value for other in (growth, *others)]
-    paragraphs.append(
-        f"Moving either end by a quarter of its length gives growth rates from "
-        f"{number(min(rates))} to {number(max(rates))} a day."
-    )
+    least, most = number(min(rates)), number(max(rates))
+    moved = "the same rate" if least == most else f"growth rates from {least} to {most} a day"
+    paragraphs.append(f"Moving either end by a quarter of its length gives {moved}.")
     columns = ["Window", "Cases", "Growth rate a day", f"{100 * growth.level:g}% interval"]
     rows = [
         [_window_name(one, growth), f"{one.window_cases:,}", number(one.value), interval(one)]

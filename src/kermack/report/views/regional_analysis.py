@@ -5,10 +5,10 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING
 
+from kermack.data.phrases import listed
 from kermack.report.axes import BLACK, BLUE, literal
 from kermack.report.document import Chart, Document, Section, Table
 from kermack.report.views import analysis as analysis_view
-from kermack.report.views.growth_estimate import doubts_about
 from kermack.report.wording import interval, number
 
 if TYPE_CHECKING:
@@ -25,13 +25,11 @@ def describe(result: RegionalAnalysis) -> Document:
     charted = _largest(result)
     sections = [_overview(result)]
     if result.failures:
-        rows = [
-            [", ".join(name for name, why in result.failures.items() if why == reason), reason]
+        paragraphs = [
+            f"{'; '.join(name for name, why in result.failures.items() if why == reason)}: {reason}"
             for reason in dict.fromkeys(result.failures.values())
         ]
-        sections.append(
-            Section(heading="Not analysed", tables=[Table(columns=["Region", "Why"], rows=rows)])
-        )
+        sections.append(Section(heading="Not analysed", paragraphs=paragraphs))
     sections += [
         _region_section(name, one, result, charted=name in charted)
         for name, one in result.analyses.items()
@@ -84,8 +82,8 @@ def _findings(result: RegionalAnalysis) -> list[str]:
         )
     if any(rate.window_reason for rate in rates.values()):
         sentences.append(
-            "Each region's window is its own early phase of growth. To compare the same dates, "
-            "give window=."
+            "Each region has its own window: its first phase of growth, or the whole series if it "
+            "shows none. To compare the same dates, give window=."
         )
     return sentences
 
@@ -98,7 +96,7 @@ def _overview(result: RegionalAnalysis) -> Section:
         [name, f"{one.cases.total:,}", one.growth_rate._span]
         + [
             _cell(part)
-            for part in (one.growth_rate, one.R, one.R0, one.Rt and one.Rt.latest)
+            for part in (one.growth_rate, one.R, one.R0, one.Rt and one.Rt._current)
             if part
         ]
         for name, one in result.analyses.items()
@@ -118,10 +116,6 @@ def _region_section(
     sentences = analysis_view.findings(analysis)
     if reason := analysis.growth_rate.window_reason:
         sentences.insert(1, reason)
-    if analysis.forecast is not None:
-        from kermack.report.views import forecast
-
-        sentences += forecast.findings(analysis.forecast)
     chart = Chart(
         caption=f"Cases per day in {name}, with the window and the fit",
         draw=partial(analysis_view.draw, analysis),
@@ -137,14 +131,14 @@ def _region_section(
 def _doubts_about_growth(result: RegionalAnalysis) -> list[str]:
     """A terminal does not show the regions' own sections, so the chief doubts are repeated."""
     notes = [
-        f"{name}: {doubts}."
+        f"{name}: {listed(one.growth_rate._doubts)}."
         for name, one in result.analyses.items()
-        if (doubts := doubts_about(one.growth_rate))
+        if one.growth_rate._doubts
     ]
-    if any(one.notes != result.notes for one in result.analyses.values()):
+    if any(set(one.notes) - set(result.notes) for one in result.analyses.values()):
         notes.append(
-            "Each region's own notes are in the HTML report and the JSON. To see them here, "
-            "analyse that region alone with where=."
+            "Each region has further notes, in its part of the HTML report and of the JSON, or "
+            "when it is analysed alone with where=."
         )
     return notes
 

@@ -19,6 +19,12 @@ if TYPE_CHECKING:
 
 _ROWS_SHOWN = 10
 _MOST_MARKERS = 40
+_FEW_CASES = 10
+_MEANINGS = {
+    1: "the outbreak was growing",
+    0: "the direction is unclear",
+    -1: "too low to keep the outbreak going",
+}
 
 
 def describe(result: RtSeries) -> Document:
@@ -32,20 +38,26 @@ def describe(result: RtSeries) -> Document:
 
 
 def findings(result: RtSeries) -> list[str]:
-    """The latest estimate, and the last one that is not provisional if that is another."""
+    """R at the end of the series, and before it if late reports may be what lowers it."""
     known = np.flatnonzero(~np.isnan(result.value))
     if not known.size:
-        return ["R(t) is not estimable: too few known cases were infectious on any date."]
-    provisional = result.provisional[known]
-    caveat = " This is provisional." if provisional[-1] else ""
-    sentences = [_sentence(result.latest) + caveat]
-    if provisional[-1] and not provisional.all():
-        settled = result._estimate(known[~provisional][-1])
-        sentences.append(
-            f"Before the provisional days, {settled.name} was {with_interval(settled)}."
-        )
-    if known[-1] < result.value.size - 1:
-        sentences.append("For later dates it is not estimable.")
+        return ["R(t) is not estimable on any date."]
+    cases, row, latest = result.cases, known[-1], result.latest
+    if result._current.status == "not estimable":
+        since = cases.label(cases.offsets[row] + cases.days[row] - 1)
+        return [f"R(t) is not estimable after {since}: the cases are too few or too erratic."]
+    inside = cases.offsets[: row + 1] >= cases.offset_of(result.window_starts[row])
+    if _direction(latest) == 0 and np.nansum(cases.counts[: row + 1][inside]) < _FEW_CASES:
+        return [f"The cases are too few to tell whether {latest.name} was above or below 1."]
+    provisionally = " provisionally" if result.provisional[row] else ""
+    meaning = _MEANINGS[_direction(latest)]
+    sentences = [f"{latest.name} was{provisionally} {with_interval(latest)}: {meaning}."]
+    if (settled := known[~result.provisional[known]]).size:
+        before = result._estimate(settled[-1])
+        if _direction(before) > _direction(latest):
+            sentences.append(
+                f"Late reports may raise it: {before.name} was {with_interval(before)}."
+            )
     return sentences
 
 
@@ -121,10 +133,5 @@ def _window(result: RtSeries) -> str:
     return f"at least {result.smoothing} days, up to the end of the period that starts on its date"
 
 
-def _sentence(estimate: Estimate) -> str:
-    meaning = "the data do not settle whether the outbreak was growing or shrinking"
-    if estimate.lower > 1:
-        meaning = "the outbreak was growing"
-    elif estimate.upper < 1:
-        meaning = "transmission was too low to keep the outbreak going"
-    return f"{estimate.name} was {with_interval(estimate)}: {meaning}."
+def _direction(R: Estimate) -> int:
+    return (R.lower > 1) - (R.upper < 1)
