@@ -79,7 +79,7 @@ def test_names_and_options_outrank_the_shape():
     assert counts(read(daily(rising, header="date,new_cases"))) == rising
     assert counts(read(daily(rising), cumulative=False)) == rising
     assert read(daily([1, 2, 4]), cumulative=True).total == 4
-    assert noted(read(daily(rising[:8])), "cumulative=True")
+    assert noted(read(daily(rising[:6])), "cumulative=True")
     assert counts(read(daily(WAVE, header="date,total"))) == WAVE
 
 

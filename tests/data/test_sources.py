@@ -218,5 +218,5 @@ def test_a_stray_cell_far_out_in_a_sheet(tmp_path):
     book = openpyxl.Workbook()
     book.active["A1"], book.active["ZZ100000"] = "date", 1
     book.save(tmp_path / "stray.xlsx")
-    with pytest.raises(km.InputError, match="row 100,000 and column ZZ"):
+    with pytest.raises(km.InputError, match="row 100,000 and column 702"):
         km.read_cases(tmp_path / "stray.xlsx")

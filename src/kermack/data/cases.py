@@ -14,7 +14,8 @@ from kermack.arrays import Floats, Integers, read_only
 from kermack.data.given_day import given_day
 from kermack.data.limits import MAX_COUNT, check_span
 from kermack.data.phrases import day_label
-from kermack.data.running_totals import looks_cumulative
+from kermack.data.running_totals import cannot_tell, looks_cumulative
+from kermack.data.weekly_batches import weekly_batches
 from kermack.errors import InputError
 from kermack.results import Result, plain
 
@@ -158,9 +159,8 @@ class Cases(Result):
         columns = {"date" if self.has_dates else "day": self.dates, "cases": _whole(self.counts)}
         if self.imported is not None:
             columns["imported"] = _whole(self.imported)
-        # Stated lengths also tell the reader that counts which only rise are new cases.
         evident = np.all(self.days == self.step) and (self.days.size > 1 or self.step == 1)
-        if not evident or self.step > 27 or looks_cumulative(self.counts):
+        if not evident or self.step > 27 or self._has_misleading_shape():
             columns["days"] = self.days
         if self.opening:
             columns["opening"] = _whole(np.where(self.offsets == 0, self.opening, np.nan))
@@ -191,6 +191,12 @@ class Cases(Result):
             f"{self.counts.size:,} periods, step={self.step}"
             + (f", {missing:,} missing)" if missing else ")")
         )
+
+    def _has_misleading_shape(self) -> bool:
+        """Whether, without stated lengths, these could pass for running totals or for weeks."""
+        weekly, _ = weekly_batches(self.offsets, self.counts, cumulative=False)
+        in_batches = self.step == 1 and bool(weekly.any())
+        return in_batches or looks_cumulative(self.counts) or cannot_tell(self.counts)
 
     @property
     def _first_day(self) -> int:

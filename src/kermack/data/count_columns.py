@@ -16,6 +16,7 @@ from kermack.data.time_column import is_about_time
 from kermack.errors import InputError
 
 EACH_ROW = "rows"
+_RUNNING_TOTAL = 3  # the last rank of a name that has only plain words
 _PLAIN_WORDS = (says.CASES, says.NUMBER, says.NEW, says.CUMULATIVE, says.TOTAL, says.FILLER)
 _WITH_ATTRIBUTES = says.Meaning("in at of years yrs months onset no nr number class band hhs")
 
@@ -56,7 +57,8 @@ def label_columns(table: Table, taken: list[Column]) -> list[Column]:
         column
         for column in table.columns
         if column not in taken
-        and not is_about_time(column)
+        # In a wide table, a corner cell such as "Date" names the headings and not its column.
+        and (not is_about_time(column) or (table.was_wide and column.kind is Kind.TEXT))
         and (column.kind is Kind.TEXT or _is_attribute(column) or _is_code(column, taken[0]))
     ]
 
@@ -93,6 +95,11 @@ def _numbers_rows(column: Column) -> bool:
     return plausible and len(numbers) > 2 and (steps == {1} or _are_many_and_rising(numbers))
 
 
+def _only_a_serial(column: Column, numeric: list[Column]) -> bool:
+    """Whether 1, 2, 3 cannot be counts: they are called `case`, or have no name and a rival."""
+    return column.name.lower() == "case" or (column.name == "column 1" and len(numeric) > 1)
+
+
 def _are_many_and_rising(numbers: list[float]) -> bool:
     steps = np.diff(numbers)
     return len(numbers) > 10 and steps.min() > 0 and np.median(steps) == steps.min()
@@ -110,7 +117,7 @@ def _rank(column: Column) -> int | None:
     if not of_cases and not any(meaning.is_in(name) for meaning in _PLAIN_WORDS[:-1]):
         return None
     if _is_total(name):
-        return 3
+        return _RUNNING_TOTAL
     if "weekly" in says.words(name):  # beside daily counts, it is their moving sum
         return 2
     if says.NEW.is_in(name) and (of_cases or says.NEW.is_all_of(name)):
@@ -126,12 +133,9 @@ def _holds_counts(column: Column) -> bool:
     """Numbers; or, under a name like `cases`, cells whose faults are worth reporting."""
     if column.kind is Kind.NUMBER:
         return True
-    named = bool({"cases", "count"}.intersection(says.words(column.name))) and _rank(column) in (
-        0,
-        1,
-        2,
-        3,
-    )
+    rank = _rank(column)
+    plain = rank is not None and rank <= _RUNNING_TOTAL
+    named = plain and not {"cases", "count"}.isdisjoint(says.words(column.name))
     return named and (column.kind is Kind.MISSING or any(map(_has_digit, column.sample)))
 
 
@@ -144,16 +148,18 @@ def _found(table: Table, time: Column) -> tuple[list[Column], list[str]]:
         return [table.columns[1]], []
     others = [c for c in table.columns if c is not time and _holds_counts(c)]
     numeric, others = others, [column for column in others if not is_about_time(column)]
-    numbering = [c for c in others if _numbers_rows(c) and not _one_row_a_date(time)]
+    numbering = [
+        column
+        for column in others
+        if _numbers_rows(column) and (not _one_row_a_date(time) or _only_a_serial(column, others))
+    ]
     measures = [c for c in others if c not in numbering and not _is_attribute(c)]
     ranks = {column: rank for column in measures if (rank := _rank(column)) is not None}
     if not ranks and _is_line_list(table, time, measures, numbered=bool(numbering)):
         return [], []
 
     unnamed = [c for c in measures if not says.other_quantity(c.name) and not _is_imported(c)]
-    filled = {column: rank for column, rank in ranks.items() if column.kind is not Kind.MISSING}
-    ranks = filled or ranks
-    best = [column for column in ranks if ranks[column] == min(ranks.values())] or unnamed
+    best = _surest(ranks) or [c for c in unnamed if says.says_everything(c.name)] or unnamed
     if len(best) != 1 or _beside_compartments(best[0], measures):
         raise _no_clear_choice(table, measures or numeric)
     if best[0].present == ["1"] and not _one_row_a_date(time):
@@ -161,11 +167,23 @@ def _found(table: Table, time: Column) -> tuple[list[Column], list[str]]:
     is_flag = set(best[0].present) <= {"", "0", "1"} and not _one_row_a_date(time)
     if is_flag and _is_line_list(table, time, measures, numbered=bool(numbering)):
         raise _no_clear_choice(table, best)
-    passed_over = [c.name for c in (ranks or unnamed) if c is not best[0]]
+    passed_over = [c.name for c in (ranks or unnamed) if c is not best[0] and c.filled]
     if not passed_over and ranks:
         return best, []
     over = f" over {quoted(passed_over)}" if passed_over else ", whose name does not say so,"
     return best, [f"Took {excerpt(best[0].name)}{over} for the cases. To change that, pass count=."]
+
+
+def _surest(ranks: dict[Column, int]) -> list[Column]:
+    """The best named of the columns, but a full running total before new cases with many blanks."""
+    totals = [
+        column.filled
+        for column, rank in ranks.items()
+        if rank == _RUNNING_TOTAL and not says.TOTAL.is_all_of(column.name)
+    ]
+    least = max(1, max(totals, default=0) / 2)
+    usable = {column: rank for column, rank in ranks.items() if column.filled >= least} or ranks
+    return [column for column, rank in usable.items() if rank == min(usable.values())]
 
 
 def _beside_compartments(column: Column, measures: list[Column]) -> bool:
@@ -223,6 +241,12 @@ def _no_clear_choice(table: Table, candidates: list[Column]) -> InputError:
         for column in candidates
         for what in [says.other_quantity(column.name)]
     ]
+    if len(candidates) == 1:
+        return InputError(
+            f"No column of {table.name} is clearly new cases. The only candidate is "
+            f"{described[0]}. To read it all the same, name it with count=; or pass "
+            f"count='{EACH_ROW}' if each row is one case."
+        )
     return InputError(
         f"Cannot tell which column of {table.name} holds new cases. The candidates are "
         f"{listed(described, most=20)}. Pass count= one of them, or several to add up; or "

@@ -58,7 +58,8 @@ _MONTHS = {
     for length in range(3, len(name) + 1)
     if name[:length] != "jui"
 }
-_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6}\b[.,]? *|,? \(?\w{3,6}day\)?$")
+_DAY_NAME = r"(?:mon|tue|wed|thu|fri|sat|sun)(?:s|r|rs|[a-z]{0,3}day)?\b"
+_WEEKDAY = re.compile(rf"^{_DAY_NAME}[.,]? *|,? \(?{_DAY_NAME}\)?$")
 _CLOCK = re.compile(
     r"(?:t|[ ,:_]+(?:at )?)(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]\.?m\b\.?)?"
     r" ?(?:z\b|utc|gmt|[a-z]{1,3}t\b)? ?(?:([+-])(\d\d):?(\d\d)?\b)?",
@@ -104,7 +105,7 @@ def has_short_year(text: str) -> bool:
 
 @lru_cache(maxsize=2**14)
 def _readings(text: str) -> Readings:
-    text = re.sub("[年月년월] ?", "-", text).rstrip("日일*")
+    text = re.sub("[年月년월] ?", "-", _WEEKDAY.sub("", text)).rstrip("日일*")
     if match := _THREE_NUMBERS.fullmatch(text):
         return _three_numbers(*match.groups())
     if match := _YEAR_WEEK.fullmatch(text) or _WEEK_YEAR.fullmatch(text):
@@ -139,7 +140,7 @@ def _three_numbers(first: str, second: str, third: str) -> Readings:
 
 
 def _named_month(text: str) -> Readings:
-    bare = re.sub(r"(?<=\d)(st|nd|rd|th|er)\b|\b(of|del?)\b", " ", _WEEKDAY.sub("", text))
+    bare = re.sub(r"(?<=\d)(st|nd|rd|th|er)\b|\b(of|del?)\b", " ", text)
     names, numbers = re.findall(r"[^\W\d_]+", bare), re.findall(r"[0-9]+", bare)
     if len(names) != 1 or names[0] not in _MONTHS:
         return {}

@@ -39,6 +39,7 @@ _OPTIONS = {
     Form.ISO_WEEK: "weeks='iso'",
     Form.MMWR_WEEK: "weeks='mmwr'",
 }
+_SWAPPED = " If a spreadsheet converted only some dates, check that it did not swap day and month."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,10 +78,13 @@ class DateFormat:
         mixed, wrong = in_other_form[column.codes], unread[column.codes]
         if mixed.any() or wrong.sum() > tolerated:
             at = (mixed if mixed.any() else wrong).argmax()
+            forms = {self.form, *found[column.codes[at]]}
             raise InputError(
                 f"{table.cell_named(column, at)}, which is not a date when the column is read as "
                 f"{self.description}. One format must hold for the whole column: correct the "
                 "cell, or pass date_format=."
+                + _SWAPPED
+                * (Form.YEAR_FIRST in forms and not forms.isdisjoint(_ORDERS))
             )
         return days[column.codes]
 
@@ -198,6 +202,9 @@ def _forms_of_numbers(column: Column, weeks: str | None) -> set[Form]:
     if size >= 1e5:
         return _WEEKS | {Form.MONTH}
     in_days = vocabulary.DAY.is_in(name) and not vocabulary.DATE.is_in(name)
+    dotted = all(re.fullmatch(r"\d\d?\.(?!0+$)\d\d?\.?", text) for text in column.sample)
+    if dotted and vocabulary.DATE.is_in(name):
+        return set()  # 25.03 is a date without its year
     if not in_days and size < 1000 and (vocabulary.WEEK.is_in(name) or weeks):
         return {Form.WEEK_NUMBER}
     like_years = bool(sizes) and min(sizes) >= 1800 and max(sizes) <= 2100
@@ -267,6 +274,6 @@ def _no_dates(table: Table, column: Column, date_format: str | None) -> InputErr
     if date_format is not None:
         return InputError(f"{cell}, which does not fit date_format={date_format!r}.")
     return InputError(
-        f"{cell}, which is not a date with a day, a month and a year. Describe it with "
-        "date_format=, such as '%d/%m/%Y', or choose another column with date=."
+        f"{cell}, which is not a date with a day, a month and a year. Add the year if it has none, "
+        "describe it with date_format= (such as '%d/%m/%Y'), or choose another column with date=."
     )

@@ -27,8 +27,8 @@ def find_separator(head: str, name: str) -> str:
         return declared[1]
     lines = [line for line in lines if not line.startswith("# ")][:_LINES_JUDGED] or lines[:1]
     for line in lines:
-        if len(line) > limits.MAX_COLUMNS and '"' not in line:
-            limits.check_columns(1 + max(map(line.count, ",;\t|")), name)
+        unquoted = "".join(line.split('"')[::2])
+        limits.check_columns(1 + max(map(unquoted.count, ",;\t|")), name)
     return max(_SEPARATORS, key=lambda separator: _merit(lines, separator))
 
 
@@ -38,10 +38,13 @@ def split_rows(text: str, separator: str, name: str, *, most: int | None = None)
     try:
         # The closing row goes missing if a quotation mark is left open.
         for row in _split(io.StringIO(f"{text}\n{_LAST_ROW}", newline=None), separator):
+            limits.check_columns(len(row), name)
             rows.append([cell.strip() for cell in row])
             if len(rows) == most:
                 break
-    except csv.Error:
+    except csv.Error as error:
+        if '"' not in text:
+            raise InputError(f"Row {len(rows) + 1} of {name} cannot be read: {error}.") from None
         raise open_quote(name, len(rows) + 1) from None
     if most:
         del rows[-2:]

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from kermack.data.cells import Kind, kind_of, usual_kind
 from kermack.data.date_text import Form, readings
 from kermack.data.phrases import counted
+from kermack.data.vocabulary import CASES, DEATHS
 
 HEAD_ROWS = 200
 _COLUMNS_JUDGED = 60
@@ -47,9 +48,10 @@ def find_header(rows: Sequence[Row]) -> Header:
     named = [index for index in candidates if not _is_units(grid[index])] or candidates
     at = named[-1]
     names = list(head[at])
-    if at > 0 and filled[at - 1] > 1:
+    if at > 0 and any(grid[at - 1][1:]):
         names = _with_groups(names, head[at - 1])
-    start, notes = at + 1, _titles_note(filled[:at])
+    top = at if names == list(head[at]) else at - 1
+    start, notes = at + 1, _titles_note(filled[:top])
     while start < first_data and _is_units(grid[start]):
         start += 1
         notes += (f"Row {start} was taken for units, and left out.",)
@@ -70,7 +72,7 @@ def distinct_names(names: Sequence[str]) -> list[str]:
 def _rows_of_names(grid: list[list[str]], filled: list[int]) -> tuple[list[int], int]:
     """The rows above the data that could be its header, and the index of the first data."""
     top = next((at for at, row in enumerate(grid) if sum(map(_is_value, row)) > 1), None)
-    if top is not None and _is_row_of_dates(grid, top):
+    if top is not None and (_is_row_of_dates(grid, top) or _counts_from_one(grid[top])):
         return [top], top + 1
     with_values = [row for row in grid if any(map(_is_value, row))]
     kinds = [usual_kind(column) for column in zip(*with_values, strict=True)]
@@ -99,7 +101,9 @@ def _rows_of_names(grid: list[list[str]], filled: list[int]) -> tuple[list[int],
                 first_data = index
             if first_data is not None and index >= first_data + 3:
                 break
-        elif names > fitting and (2 * filled[index] > usual_fill or filled[index] > 1):
+        elif names > fitting and (
+            2 * filled[index] > usual_fill or filled[index] > 1 or (row[-1] and not candidates)
+        ):
             candidates.append(index)
     if first_data is None:
         return candidates[:1] or [first_full], len(grid)
@@ -135,6 +139,13 @@ def _is_row_of_dates(grid: list[list[str]], index: int) -> bool:
     )
 
 
+def _counts_from_one(row: Row) -> bool:
+    """Whether a row is a word followed by 1, 2, 3, 4 and so on, and has no other value."""
+    values = [cell for cell in row if _is_value(cell)]
+    in_turn = values == [str(number) for number in range(1, len(values) + 1)]
+    return in_turn and len(values) > 3 and kind_of(row[0]) is Kind.TEXT
+
+
 def _is_value(text: str) -> bool:
     return kind_of(text) in (Kind.DATE, Kind.NUMBER)
 
@@ -159,11 +170,14 @@ def _has_row_names(head: Sequence[Row]) -> bool:
 
 
 def _with_groups(names: list[str], above: Row) -> list[str]:
-    """Blank and repeated names completed from the row of group names above them."""
+    """Blank, repeated and misleading names completed from the row of group names above them."""
     times, group, completed = Counter(names), "", []
     for name, over in zip(names, [*above, *[""] * len(names)], strict=False):
         group = over or group
-        completed.append(f"{group} {name}".strip() if name and times[name] > 1 else name or over)
+        # "New" under "Deaths" is not new cases.
+        misleading = group != above[0] and DEATHS.is_all_of(group) and not CASES.is_in(name)
+        grouped = name and (times[name] > 1 or misleading)
+        completed.append(f"{group} {name}".strip() if grouped else name or over)
     return completed
 
 

@@ -13,7 +13,7 @@ from kermack.data.cells import Kind, kind_of
 from kermack.data.header import Header, Row, distinct_names, find_header
 from kermack.data.phrases import counted, excerpt, rows_named
 from kermack.data.table import Column, Table
-from kermack.data.vocabulary import TOTAL, says_everything
+from kermack.data.vocabulary import CASES, IDENTIFIER, NUMBER, TOTAL, says_everything
 from kermack.errors import InputError
 
 _COLUMNS_JUDGED = 60
@@ -56,7 +56,35 @@ def under_header(body: Table, header: Header) -> Table:
         for column, name in zip(table.columns, given, strict=True)
         if (name and not name.startswith("column ")) or column.outline.test(bool).any()
     ]
-    return dataclasses.replace(table, columns=used)
+    return _filled_down(dataclasses.replace(table, columns=used))
+
+
+def _filled_down(table: Table) -> Table:
+    """A first column that names each block of rows only once, with its name in every row."""
+    if len(table.columns) < 3 or table.columns[0].kind is Kind.NUMBER:
+        return table
+    first, second = table.columns[:2]
+    written = first.outline.test(bool)
+    if not written[0] or written.mean() > 0.6 or Kind.DATE not in (first.kind, second.kind):
+        return table
+    # In a line list, a blank is a date that is not known.
+    numeric = (column.name for column in table.columns[2:] if column.kind is Kind.NUMBER)
+    if not any(
+        CASES.is_in(name) or NUMBER.is_in(name) for name in numeric if not IDENTIFIER.is_in(name)
+    ):
+        return table
+    heads, blocks = first.codes[written], np.cumsum(written) - 1
+    # Each block has its own name, and goes through the same dates or places, each of them once.
+    if (
+        not 1 < heads.size == np.unique(heads).size
+        or 2 * len(second.present) > len(table)
+        or np.unique(blocks * len(second.texts) + second.codes).size < len(table)
+    ):
+        return table
+    filled = Column(first.name, lambda: (first.texts, heads[blocks]))
+    return dataclasses.replace(table, columns=[filled, *table.columns[1:]]).noting(
+        f"The blank cells in {excerpt(first.name)} were taken to repeat the one above."
+    )
 
 
 def trimmed(table: Table, width: int = _COLUMNS_JUDGED) -> Table:

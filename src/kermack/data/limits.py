@@ -4,7 +4,9 @@ from kermack.errors import InputError
 
 MAX_BYTES = 2 * 1024**3  # after decompression
 MAX_COLUMNS = 20_000
+MAX_LINE_BYTES = 8 * 1024**2
 MAX_SHEET_CELLS = 50_000_000  # a sheet is held as a full rectangle, however empty it is
+MAX_SPARSE_SHEET_CELLS = 5_000_000  # where fewer than one in a hundred is filled
 MAX_YEARS = 200
 MAX_DAYS = MAX_YEARS * 366
 MAX_COUNT = 1e12
@@ -23,6 +25,29 @@ def check_columns(columns: int, name: str) -> None:
         raise InputError(
             f"{name} has {columns:,} columns or more, and the limit is {MAX_COLUMNS:,}. "
             "Keep only the columns that you need, or put the dates down the rows."
+        )
+
+
+def check_lines(data: bytes, name: str) -> None:
+    start = 0
+    while (end := start + MAX_LINE_BYTES) < len(data):
+        # The second search, for old Mac files, is made only if the first fails.
+        start = 1 + data.rfind(b"\n", start, end) or 1 + data.rfind(b"\r", start, end)
+        if not start:
+            raise InputError(
+                f"{name} has a line longer than the limit of {MAX_LINE_BYTES / 1024**2:g} MB. "
+                "Check that it is a table, with a line for each row."
+            )
+
+
+def check_sheet(rows: int, columns: int, filled: int, name: str) -> None:
+    sparse = 100 * filled < rows * columns
+    most = MAX_SPARSE_SHEET_CELLS if sparse else MAX_SHEET_CELLS
+    if rows * columns > most:
+        raise InputError(
+            f"A sheet of {name} reaches to row {rows:,} and column {columns:,}, and the limit "
+            f"{'for one so empty ' * sparse}is {most:,} cells. Delete any stray cell far from the "
+            "table, or save the table as CSV."
         )
 
 

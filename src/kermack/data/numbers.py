@@ -14,13 +14,17 @@ from kermack.errors import InputError
 _OTHER_MARK = {".": ",", ",": "."}
 
 
+def check_decimal(decimal: object) -> None:
+    if decimal not in (None, ".", ","):
+        raise InputError(f"decimal must be '.' or ',', got {decimal!r}.")
+
+
 def decimal_mark(
     table: Table, column: Column, decimal: str | None, *, counts: bool = False
 ) -> tuple[str, tuple[str, ...]]:
     """The column's decimal mark, and a note where a number such as 4.433 had two readings."""
+    check_decimal(decimal)
     if decimal is not None:
-        if decimal not in (".", ","):
-            raise InputError(f"decimal must be '.' or ',', got {decimal!r}.")
         return decimal, ()
     marked = [text for text in column.present if "." in text or "," in text]
     if own := _proven_mark(marked):

@@ -182,8 +182,11 @@ def added_up(reports: Reports, parts: Integers, *, cumulative: bool) -> tuple[Fl
         return sums + absent, notes
 
     # A table without zeros lists only the days with cases, unless it is all but complete.
+    # One with several rows for a series and date is a line list with weights, and never complete.
     listed_cells = parts.size / ((parts.max() + 1) * sums.size)
-    omits_zeros = not np.any(reports.values == 0) and listed_cells < 0.9
+    omits_zeros = not np.any(reports.values == 0) and (
+        listed_cells < 0.9 or mostly_repeats(reports, parts)
+    )
     unknown = lacking & (absent > 0.1 * sums) & (not omits_zeros)
     unknown[blank] = ~np.isnan(sums[blank])
     if unknown.any():
@@ -202,37 +205,16 @@ def added_up(reports: Reports, parts: Integers, *, cumulative: bool) -> tuple[Fl
     return np.where(unknown, np.nan, sums), notes
 
 
-def describe_parts(reports: Reports, parts: Integers, telling: list[Column]) -> list[str]:
-    """A note on the series that are added. Series of different quantities are refused."""
-    for label in telling:
-        names = label.groups[0]
-        odd = [name for name in names if _is_another_quantity(name)]
-        if (
-            odd
-            and not says.PLACE.is_in(label.name)
-            and len(names) <= 20
-            and len(odd) * 10 > len(names)
-        ):
-            raise InputError(
-                f"Column {excerpt(label.name)} holds {quoted(names, most=20)}, which are different "
-                "quantities and cannot be added. Choose the cases with where=."
-            )
-    notes = [
-        f"Column {excerpt(label.name)} says {excerpt(label[0])}, which looks like {what} and not "
-        "new cases. Estimates from it may mislead."
-        for label in reports.labels
-        if len(label.groups[0]) == 1 and "disease" not in says.words(label[0])
-        if not says.PLACE.is_in(label.name) and (what := says.other_quantity(label[0]))
-    ]
+def mostly_repeats(reports: Reports, parts: Integers) -> bool:
+    """Whether it is usual for one series to have several rows a date."""
+    return not _are_rare(np.bincount(pd.factorize(parts * reports.days.size + reports.at)[0]))
+
+
+def describe_parts(parts: Integers, telling: list[Column]) -> list[str]:
     if not telling:
-        return notes
+        return []
     by = listed([f"{excerpt(label.name)} ({quoted(label.groups[0], most=3)})" for label in telling])
-    added = f"Added up {parts.max() + 1:,} series, by {by}. To choose among them, pass where=."
-    return [*notes, added]
-
-
-def _is_another_quantity(label: str) -> bool:
-    return says.other_quantity(label) is not None or says.CUMULATIVE.is_in(label)
+    return [f"Added up {parts.max() + 1:,} series, by {by}. To choose among them, pass where=."]
 
 
 def _are_rare(sizes: Integers) -> bool:

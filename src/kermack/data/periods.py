@@ -58,7 +58,10 @@ def _regular(days: Integers, step: int, *, ending: bool) -> Periods:
     if ending:
         note = f"{apart} and dated by their last day. Here each goes by its first day."
         return Periods(starts=days + 1 - np.append(step, lengths), ends=days + 1, notes=(note,))
-    note = f"{apart}. Each date was taken as the first day of its period."
+    note = (
+        f"{apart}. Each date was taken as the first day of its period. If it is the last, put "
+        "'ending' in the column's name."
+    )
     return Periods(starts=days, ends=days + np.append(lengths, step), notes=(note,))
 
 

@@ -14,12 +14,14 @@ def counted(number: float, noun: str) -> str:
     return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
 
 
-def listed(items: Sequence[str], *, most: int = 8, of: int | None = None) -> str:
+def listed(items: Sequence[str], *, most: int = 8, of: int | None = None, last: str = "and") -> str:
     """Such as "a, b and 3 more". `of` is how many there are, if `items` is only the first few."""
     shown = list(items[:most])
     if more := (len(items) if of is None else of) - len(shown):
         shown.append(f"{more:,} more")
-    return " and ".join([", ".join(shown[:-1]), shown[-1]]) if len(shown) > 1 else "".join(shown)
+    return (
+        f" {last} ".join([", ".join(shown[:-1]), shown[-1]]) if len(shown) > 1 else "".join(shown)
+    )
 
 
 def quoted(texts: Iterable[str], *, most: int = 8) -> str:

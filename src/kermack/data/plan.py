@@ -6,8 +6,8 @@ from typing import Any
 
 from kermack.data.count_columns import count_columns, imported_column, label_columns
 from kermack.data.dates import DateFormat, find_format, week_system
-from kermack.data.numbers import decimal_mark
-from kermack.data.phrases import excerpt, quoted
+from kermack.data.numbers import check_decimal, decimal_mark
+from kermack.data.phrases import excerpt, listed
 from kermack.data.table import Table
 from kermack.data.time_column import period_end, with_time_column
 from kermack.data.vocabulary import DEATHS
@@ -44,11 +44,10 @@ def make_plan(
     """The table in long form, with notes on the choices made, and those choices."""
     if cumulative not in (None, True, False):
         raise InputError(f"cumulative must be True or False, got {cumulative!r}.")
-    if decimal not in (None, ".", ","):
-        raise InputError(f"decimal must be '.' or ',', got {decimal!r}.")
+    check_decimal(decimal)
     weeks = week_system(weeks)
     if date is None:
-        table = dates_down_the_rows(table)
+        table = dates_down_the_rows(table, numbered=date_format == "days" or bool(weeks))
     table, time = with_time_column(table, table.columns[0].name if table.was_wide else date)
     written = find_format(table, time.for_dates, date_format=date_format, weeks=weeks)
     counts, notes = count_columns(table, time, count)
@@ -64,7 +63,7 @@ def make_plan(
         what = f"The dates were read as {written.description}"
     elif counts:
         what = (
-            f"Read the counts in {quoted(names).replace(' and ', ' plus ')} by the dates in "
+            f"Read the counts in {listed([*map(excerpt, names)], last='plus')} by the dates in "
             f"{excerpt(time.name)}, as {written.description}"
         )
     else:

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from kermack.data import limits
 from kermack.data.delimited import ALIGNED, SPACE, find_separator, split_rows
 from kermack.data.encoding import as_utf8
 from kermack.data.frames import read_frame
@@ -59,7 +60,9 @@ def _check_no_sheet(sheet: object, name: str) -> None:
 
 
 def _read_text(data: bytes, name: str) -> Table:
-    head = data[:_HEAD_BYTES].decode(errors="ignore")
+    limits.check_lines(data, name)
+    first_line_end = data.find(b"\n", 0, limits.MAX_LINE_BYTES)
+    head = data[: max(_HEAD_BYTES, first_line_end)].decode(errors="ignore")
     separator = find_separator(head, name)
     lines = max(head.count("\n"), head.count("\r"))
     is_long = len(data) > _LONG_BYTES and lines * _LONG_LINE > len(head)

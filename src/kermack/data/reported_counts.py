@@ -10,20 +10,29 @@ from kermack.data import limits, running_totals
 from kermack.data import vocabulary as says
 from kermack.data.cases import Cases
 from kermack.data.numbers import read_numbers
+from kermack.data.overlaps import check_can_be_added, check_one_version, on_other_quantities
 from kermack.data.parts import (
     Reports,
     added_up,
     describe_parts,
     find_parts,
     largest_part,
+    mostly_repeats,
     without_repeats,
 )
 from kermack.data.periods import Periods, periods_of
-from kermack.data.phrases import counted, excerpt, quoted, rows_named
+from kermack.data.phrases import counted, day_label, excerpt, quoted, rows_named
 from kermack.data.plan import Plan
 from kermack.data.series import from_new_cases, from_running_totals
+from kermack.data.stated_periods import (
+    check_periods_are_apart,
+    common_start,
+    stated_opening,
+    stated_periods,
+)
 from kermack.data.table import Table
 from kermack.data.total_rows import without_double_counting
+from kermack.data.weekly_batches import weekly_batches
 from kermack.errors import InputError
 
 _CODES_FOR_MISSING = (-99, -999, -9999)
@@ -69,23 +78,30 @@ def count_reports(
     reports = reports.take(kept)
     cumulative, said = _is_cumulative(table.take(kept), reports, plan, others_cumulate)
     parts, telling = find_parts(reports)
-    notes += said + describe_parts(reports, parts, telling)
+    check_can_be_added(reports.labels, telling, table.chosen_by)
+    check_periods_are_apart(table.take(kept), reports, plan)
+    notes += said + on_other_quantities(reports.labels) + describe_parts(parts, telling)
     single, said = without_repeats(reports, parts, cumulative=cumulative)
     table, reports = table.take(kept[single]), reports.take(single)
+    if mostly_repeats(reports, parts[single]):
+        check_one_version(table)
     values, more = added_up(reports, parts[single], cumulative=cumulative)
     notes += said + more + _on_flags(table, reports)
 
-    periods = _stated_periods(table, reports, plan) or periods_of(
+    stated = stated_periods(table, reports, plan)
+    periods = stated or periods_of(
         reports.days, plan.written.unit, on_calendar=reports.on_calendar, name=plan.time
     )
-    imports = None
+    days, imports = reports.days, None
     if plan.imported:
         by_row, said = _counts_in(table, plan.imported, plan)
         imports = dataclasses.replace(reports, values=by_row).sums()
         notes += said
+    elif not stated:
+        days, values, periods = _unbatched(reports, values, periods, cumulative=cumulative)
     convert = from_running_totals if cumulative else from_new_cases
-    series = convert(reports.days, values, imports, periods, reports.on_calendar)
-    series.opening += _stated_opening(table, plan)
+    series = convert(days, values, imports, periods, reports.on_calendar)
+    series.opening += stated_opening(table, plan)
     if plan.imported:
         whole = any(says.TOTAL.is_in(name) and not says.LOCAL.is_in(name) for name in plan.counts)
         whole &= not says.TOTAL.is_in(plan.imported)
@@ -147,8 +163,12 @@ def _is_cumulative(
         )
     if True in named:
         return True, [f"{subject} are named as cumulative, {as_totals}"]
+    if since := common_start(table, plan):
+        return True, [f"{subject} all date from {since}, {as_totals}"]
+    if False not in named and (label := _cumulative_label(reports)):
+        return True, [f"{subject} are labelled {excerpt(label)}, {as_totals}"]
     is_tidy = plan.counts == ["cases"] and not plan.period_end  # as `Cases.to_frame` writes
-    if is_tidy and (_stated_periods(table, reports, plan) or _stated_opening(table, plan)):
+    if is_tidy and (stated_periods(table, reports, plan) or stated_opening(table, plan)):
         return False, []
     values = largest_part(reports)
     named_total = all(says.TOTAL.is_in(name) for name in plan.counts)
@@ -161,6 +181,12 @@ def _is_cumulative(
             return True, [f"{subject} {often} fall in {size}, {as_totals}"]
         if running_totals.seldom_falls(values) and others_cumulate():
             return True, [f"{subject} seldom fall in the file's largest series, {as_totals}"]
+        if running_totals.cannot_tell(values):
+            raise InputError(
+                f"{subject} never fall, and {counted(np.sum(~np.isnan(values)), 'report')} are too "
+                "few to tell running totals from rising new cases. Pass cumulative=True for "
+                "running totals, or cumulative=False for new cases."
+            )
     as_new = "were read as new cases. If they are running totals, pass cumulative=True."
     if running_totals.could_be_cumulative(values):
         return False, [f"{subject} seldom or never fall, but {as_new}"]
@@ -169,33 +195,31 @@ def _is_cumulative(
     return False, []
 
 
-def _stated_periods(table: Table, reports: Reports, plan: Plan) -> Periods | None:
-    """The periods that the table gives, by their last days or (as `to_frame` does) in `days`."""
-    column = table.find("days")
-    if plan.period_end:
-        lengths = plan.written.read(table, table[plan.period_end].for_dates) + 1
-        lengths = lengths - reports.days[reports.at]
-    elif column and column.test(lambda text: text.isascii() and text.isdigit()).all():
-        lengths = read_numbers(table, column, ".")
-    else:
-        return None
-    if not np.all((lengths >= 1) & (lengths <= limits.MAX_DAYS)):
-        return None
-    by_date = np.ones(reports.days.size, dtype=np.int64)
-    by_date[reports.at] = lengths
-    gaps = np.diff(reports.days)
-    if plan.period_end and gaps.size and np.all(by_date[:-1] == gaps + 1):
-        by_date -= 1  # each period ends as the next begins
-    if np.any(by_date[:-1] > gaps):
-        return None
-    return Periods(starts=reports.days, ends=reports.days + by_date)
+def _cumulative_label(reports: Reports) -> str | None:
+    """A label such as "Cumulative cases" that all the rows carry."""
+    shared = (label[0] for label in reports.labels if len(label.groups[0]) == 1)
+    return next(
+        (text for text in shared if says.CUMULATIVE.is_in(text) and says.CASES.is_in(text)), None
+    )
 
 
-def _stated_opening(table: Table, plan: Plan) -> int:
-    column = table.find("opening")
-    if column is None or column.name in plan.counts or column.test(bool).sum() != 1:
-        return 0
-    return int(column.sample[0]) if column.sample[0].isdecimal() else 0
+def _unbatched(
+    reports: Reports, values: Floats, periods: Periods, *, cumulative: bool
+) -> tuple[Integers, Floats, Periods]:
+    """The days, values and periods, with each week that was reported on one day as one period."""
+    days = reports.days
+    weekly, idle = weekly_batches(days, values, cumulative=cumulative)
+    if not idle.any() or np.any((periods.ends - periods.starts)[idle] > 1):
+        return days, values, periods
+    first, last = (day_label(day, reports.on_calendar) for day in days[weekly][[0, -1]])
+    note = (
+        f"From {first} to {last} there are weeks whose cases all fall on one day, the same each "
+        "week. Each such report was taken to cover the 7 days up to its date. To keep the days as "
+        "they are, add a column 'days' that holds 1."
+    )
+    starts = np.where(weekly, days - 6, periods.starts)
+    joined = Periods(starts=starts[~idle], ends=periods.ends[~idle], notes=(*periods.notes, note))
+    return days[~idle], values[~idle], joined
 
 
 def _on_order(days: Integers) -> list[str]:

@@ -9,6 +9,7 @@ from kermack.errors import InputError
 
 # So many reports in a row without a fall are very rare among new cases.
 ENOUGH_REPORTS = 14
+_WORTH_A_QUESTION = 8
 _WORTH_A_DOUBT = 5
 
 
@@ -58,6 +59,20 @@ def looks_cumulative(values: Floats) -> bool:
     late_fall = np.any(falls & (known[1:] > 0.05 * known.max()))
     rare = falls.mean() <= (0.05 if late_fall and known.size >= 40 else 0.02)
     return bool(roughness < 0.25 or rare)
+
+
+def cannot_tell(values: Floats) -> bool:
+    """Whether a short series rises throughout, and more as a running total does than as new cases.
+
+    Steady exponential growth is not among these: it has much the same rate read either way.
+    """
+    known = np.trim_zeros(values[~np.isnan(values)], "f")
+    steps = np.diff(known)
+    if known.size < _WORTH_A_QUESTION or known[0] < 0 or steps.min() < 0 or np.median(steps) == 0:
+        return False
+    half = steps.size // 2
+    early, late = np.log(known[half] / known[0]), np.log(known[-1] / known[-1 - half])
+    return bool(late < 0.6 * early or known[-1] < 1.5 * known[0])
 
 
 def could_be_cumulative(values: Floats) -> bool:

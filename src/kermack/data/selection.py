@@ -1,5 +1,6 @@
 """Choosing rows by the values in their columns."""
 
+import dataclasses
 import re
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -30,6 +31,7 @@ def select(table: Table, where: Mapping[str, Any] | None) -> Table:
             raise InputError(f"where gives no value for {name!r}. Give at least one.")
         chosen = np.any([_matching(column, value, conditions) for value in values], axis=0)
         table = table.keep(chosen).noting(*_other_spellings(column, values, chosen))
+        table = dataclasses.replace(table, chosen_by=(*table.chosen_by, column.name))
         conditions.append(f"{column.name} is {' or '.join(map(excerpt, values))}")
     if not conditions:
         return table

@@ -12,6 +12,7 @@ import pandas as pd
 
 from kermack.arrays import Booleans, Integers
 from kermack.data.cells import Kind, cell_text, usual_kind
+from kermack.data.number_text import is_missing
 from kermack.data.phrases import excerpt, quoted
 from kermack.data.vocabulary import fold, words
 from kermack.errors import InputError
@@ -87,6 +88,11 @@ class Column:
         return usual_kind(self.sample)
 
     @cached_property
+    def filled(self) -> int:
+        """How many rows hold something other than a blank or a word such as NA."""
+        return int(np.count_nonzero(~self.outline.test(is_missing)))
+
+    @cached_property
     def groups(self) -> tuple[list[str], Integers]:
         """The different labels and each row's, with spellings that `fold` equates made one."""
         codes, used = pd.factorize(self.codes)
@@ -128,6 +134,7 @@ class Table:
     path: str | None = None
     separator: str | None = None
     notes: tuple[str, ...] = ()
+    chosen_by: tuple[str, ...] = ()  # the columns in which `where` named the values to keep
     was_wide: bool = False  # if so, the first two columns are the header's dates and the cells
 
     def __getitem__(self, name: str) -> Column:

@@ -10,19 +10,21 @@ from kermack.data import vocabulary as says
 from kermack.data.cells import Kind
 from kermack.data.date_text import Form, readings
 from kermack.data.number_text import is_missing, read_number
-from kermack.data.phrases import excerpt, quoted
+from kermack.data.phrases import excerpt, listed, quoted
 from kermack.data.selection import as_list
 from kermack.data.table import Column, Table
 from kermack.errors import InputError
 
 _TIME_WORDS = (says.DATE, says.DAY, says.WEEK, says.MONTH, says.YEAR)
+_BOOKKEEPING = says.Meaning("created updated modified edited uploaded extracted datenstand")
 
 
 def with_time_column(table: Table, date: Any) -> tuple[Table, Column]:
     """The column of times, and the table with it added if it had to be put together."""
     parts = _found(table) if date is None else [table.column(n, "date") for n in as_list(date)]
     if len(parts) == 1:
-        others = [c.name for c in table.columns if c.kind is Kind.DATE and c is not parts[0]]
+        used = (parts[0], period_end(table, parts[0]))
+        others = [c.name for c in table.columns if c.kind is Kind.DATE and c not in used]
         if others and date is None:
             table = table.noting(
                 f"Chose the dates in {excerpt(parts[0].name)} over {quoted(others)}. "
@@ -153,7 +155,8 @@ def _best(table: Table, candidates: list[Column]) -> Column:
         in_days,
         lambda column: column.kind is Kind.DATE or _all_within(column, 1000, np.inf),
         lambda column: not says.DEATHS.is_in(column.name),
-        lambda column: says.ONSET.is_in(column.name),
+        lambda column: not _BOOKKEEPING.is_in(column.name),
+        lambda column: says.ONSET.is_in(column.name) and not _mostly_blank(column, candidates),
         lambda column: says.DATE.is_all_of(column.name),
         lambda column: column.name.lower() != "days",
         lambda column: not says.END.is_in(column.name),
@@ -161,11 +164,18 @@ def _best(table: Table, candidates: list[Column]) -> Column:
         remaining = [column for column in remaining if preferred(column)] or remaining
     if all(column.sample == remaining[0].sample for column in remaining):
         return remaining[0]
+    described = [
+        excerpt(column.name) + " (mostly blank)" * _mostly_blank(column, candidates)
+        for column in candidates
+    ]
     raise InputError(
         f"{table.name} has several columns of dates. Pass date= one of "
-        f"{quoted((column.name for column in candidates), most=20)}. The start of illness is "
-        "usually the best."
+        f"{listed(described, most=20)}. The start of illness is usually the best."
     )
+
+
+def _mostly_blank(column: Column, rivals: list[Column]) -> bool:
+    return 2 * column.filled < max(rival.filled for rival in rivals)
 
 
 def _check_rows_can_be_days(table: Table, about_time: list[Column]) -> None:
@@ -174,6 +184,12 @@ def _check_rows_can_be_days(table: Table, about_time: list[Column]) -> None:
     plain = len(table.columns) == 1 or all(
         any(meaning.is_in(column.name) for meaning in meanings) for column in table.columns
     )
+    numbered = [column.name for column in table.columns if column.name.isdecimal()]
+    if len(numbered) > 2:
+        raise InputError(
+            f"{table.name} has no dates, but has columns headed {quoted(numbered, most=3)}. If "
+            "those are day numbers, pass date_format='days'; if week numbers, weeks='iso'."
+        )
     if about_time or not plain or any(c.kind is not Kind.NUMBER for c in table.columns):
         examples = [
             column.name + (f" (such as {column.sample[0]:.30})" if column.sample else "")

@@ -70,7 +70,7 @@ NEW = Meaning(
     "new newly daily weekly incident incidence nuovi nuevos novos nouveaux neu neue nieuwe "
     "taeglich taglich diarios increase 新增* 新規*"
 )
-CUMULATIVE = Meaning("cum cumul* cumsum accum* acum* kumul* kum running ytd 累计* 累計* 累積*")
+CUMULATIVE = Meaning("cum *cumul* cumsum accum* acum* kumul* kum running ytd 累计* 累計* 累積*")
 TOTAL = Meaning("total totals totale totales totali totaal tot sum summe gesamt* insgesamt 合計")
 FILLER = Meaning(
     "of the by per de di reported report lab laboratory date day week specimen publish "
@@ -131,7 +131,7 @@ def other_quantity(name: str) -> str | None:
         return "people ill at one time (prevalence)"
     if "anzahl tot" in said:  # elsewhere "tot" is short for total
         return "deaths"
-    if re.search(r"\b(7|14|seven) ?(d|days?)\b|\bper \d", said):
+    if re.search(r"\b(7|14|seven) ?(d|days?)\b|\bper \d|\b(last|past) \d+ (day|week)s", said):
         return "a rate or average"
     if re.search(r"\btest\w* positive|\bpositive test", said) and "%" not in said:
         return "a rate or average" if OTHER_QUANTITIES["a rate or average"].is_in(name) else None

@@ -13,9 +13,16 @@ from kermack.data.vocabulary import DATE, DAY, WEEK, YEAR
 from kermack.errors import InputError
 
 
-def dates_down_the_rows(table: Table) -> Table:
-    """If the columns are dates, one row for each cell under them, with `date` and `value`."""
-    dated = [column for column in table.columns if is_date_heading(column.name)]
+def dates_down_the_rows(table: Table, *, numbered: bool) -> Table:
+    """If the columns are dates, one row for each cell under them, with `date` and `value`.
+
+    With `numbered`, headings such as 1, 2 and 3 are dates too.
+    """
+    dated = [
+        column
+        for column in table.columns
+        if is_date_heading(column.name) or (numbered and column.name.isdecimal())
+    ]
     names = {column.name for column in dated}
     labels = [column for column in table.columns if column.name not in names]
     if len(dated) < 2 or any(_holds_times(column) for column in labels):

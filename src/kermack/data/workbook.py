@@ -1,22 +1,22 @@
 """Sheets of xlsx, xls and ods workbooks."""
 
 import contextlib
+import datetime
 import io
-import re
 import zipfile
 import zlib
 from collections.abc import Iterator
+from typing import Any
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from kermack.data import limits
 from kermack.data.cells import Kind, cell_text, kind_of
+from kermack.data.date_text import Form, readings
 from kermack.data.header import HEAD_ROWS
-from kermack.data.phrases import excerpt, quoted
+from kermack.data.phrases import day_label, excerpt, quoted
+from kermack.data.sheet_extent import check_extents
 from kermack.data.vocabulary import fold
 from kermack.errors import InputError
-
-_CELL_WITH_VALUE = re.compile(rb'<(?:\w+:)?c r="([A-Z]{1,3})(\d+)"[^>/]*><(?!/)')
 
 
 def read_sheet(
@@ -25,7 +25,7 @@ def read_sheet(
     """The rows of the sheet asked for, or of the only one with data, and a note on which."""
     with _explaining_damage(name):
         if data.startswith(b"PK"):
-            _check_extent(data, name)
+            check_extents(data, name)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = [meta for meta in book.sheets_metadata if meta.typ == SheetTypeEnum.WorkSheet]
         titles = [meta.name for meta in sheets]
@@ -34,8 +34,9 @@ def read_sheet(
         else:
             visible = [meta.name for meta in sheets if meta.visible == SheetVisibleEnum.Visible]
             title = _only_sheet_with_data(book, visible or titles, name)
-        notes = (f"Read the sheet {excerpt(title)}, of {quoted(titles)}.",)
-        return _rows(book, title), notes if len(titles) > 1 else ()
+        others = [other for other in titles if other != title]
+        notes = (f"Read the sheet {excerpt(title)}, and not {quoted(others)}.",)
+        return _rows(book, title), notes if others else ()
 
 
 @contextlib.contextmanager
@@ -47,29 +48,6 @@ def _explaining_damage(name: str) -> Iterator[None]:
             f"{name} cannot be opened as a workbook ({error}). If it has a password, remove that; "
             "otherwise save it again, or as CSV."
         ) from None
-
-
-def _check_extent(data: bytes, name: str) -> None:
-    """Refuse an xlsx with a cell so far out that its sheet would not fit in memory."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        for member in archive.namelist():
-            if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
-                continue
-            last_row, last_column, tail = 0, (0, b""), b""
-            with archive.open(member) as stream:
-                while chunk := stream.read(2**22):
-                    if cells := _CELL_WITH_VALUE.findall(tail + chunk):
-                        last_row = max(last_row, int(cells[-1][1]))
-                        letters = {column for column, _ in cells}
-                        last_column = max(last_column, *((len(each), each) for each in letters))
-                    tail = chunk[-200:]
-            width = sum(26**at * (byte - 64) for at, byte in enumerate(last_column[1][::-1]))
-            if last_row * width > limits.MAX_SHEET_CELLS:
-                raise InputError(
-                    f"A sheet of {name} reaches to row {last_row:,} and column "
-                    f"{last_column[1].decode()}, and the limit is {limits.MAX_SHEET_CELLS:,} "
-                    "cells. Delete any stray cell far from the table, or save the table as CSV."
-                )
 
 
 def _title(sheet: str | int, titles: list[str], name: str) -> str:
@@ -113,7 +91,12 @@ def _rows_with_values(book: CalamineWorkbook, title: str) -> int:
 
 def _rows(book: CalamineWorkbook, title: str) -> list[list[str]]:
     sheet = book.get_sheet_by_name(title)
-    rows = [list(map(cell_text, row)) for row in sheet.to_python(skip_empty_area=False)]
+    cells = sheet.to_python(skip_empty_area=False)
+    rows = [list(map(cell_text, row)) for row in cells]
+    for at, column in enumerate(zip(*cells, strict=True)):
+        if rewritten := _dates_typed_as_text(column):
+            for row in rows:
+                row[at] = rewritten.get(row[at], row[at])
     for (top, left), (bottom, right) in getattr(sheet, "merged_cell_ranges", None) or ():
         # A label merged down its rows belongs to each. A merged number must count only once.
         inside = top < len(rows) and left < len(rows[top])
@@ -121,3 +104,19 @@ def _rows(book: CalamineWorkbook, title: str) -> list[list[str]]:
             for row in rows[top + 1 : bottom + 1]:
                 row[left] = rows[top][left]
     return rows
+
+
+def _dates_typed_as_text(column: tuple[Any, ...]) -> dict[str, str]:
+    """In a column of true dates, the ISO form of those typed as text, if they have just one."""
+    cells = set(column)
+    # With no true date after the 12th, the spreadsheet may have swapped their days and months.
+    if not any(isinstance(cell, datetime.date) and cell.day > 12 for cell in cells):
+        return {}
+    texts = {cell.strip() for cell in cells if isinstance(cell, str)}
+    found = {text: readings(text) for text in texts if kind_of(text) is Kind.DATE}
+    ways = [
+        {text: day_label(day, True) for text in found if (day := found[text].get(form)) is not None}
+        for form in (Form.DAY_FIRST, Form.MONTH_FIRST, Form.NAMED_MONTH)
+    ]
+    whole = [way for way in ways if len(way) == len(found)]
+    return whole[0] if whole and all(way == whole[0] for way in whole) else {}
