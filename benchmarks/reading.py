@@ -1,6 +1,7 @@
 """Reading a long line list, beside pandas with the date format known."""
 
 import tempfile
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -49,15 +50,13 @@ def _with_pandas(path: Path, date_format: str) -> None:
 def _compare(folder: Path, label: str, date_format: str, rows: int) -> list[Comparison]:
     long, short = folder / "long.csv", folder / "short.csv"
     write_line_list(long, rows, date_format)
-    write_line_list(short, rows // 5, date_format)
+    with long.open() as lines, short.open("w") as stream:
+        stream.writelines(islice(lines, 1 + rows // 5))
     seconds = best_costs(
-        {
-            "long": lambda: _read(long, rows),
-            "short": lambda: _read(short, rows // 5),
-            "pandas": lambda: _with_pandas(long, date_format),
-        },
-        repeats=2,
+        {"long": lambda: _read(long, rows), "short": lambda: _read(short, rows // 5)}, repeats=2
     )
+    # One run is enough for the yardstick, which takes up to five times as long.
+    seconds |= best_costs({"pandas": lambda: _with_pandas(long, date_format)}, repeats=1)
     return [
         Comparison(
             workload=f"line list, {rows:,} rows, {label}",
