@@ -41,6 +41,7 @@ class Scenario:
     step: int = 1  # days to a count
     missing: float = 0.0  # the share of days left blank
     skipped: float = 0.0  # the share of days whose cases come with the next report
+    weekends_held: bool = False  # they show as 0, and their cases come on Monday
     unseen: int = 0  # cases before the series starts
 
     @property
@@ -58,7 +59,7 @@ class Scenario:
             self.reported == 1
             and self.delay is None
             and self.still_to_come is None
-            and not (self.weekdays or self.noise or self.missing)
+            and not (self.weekdays or self.noise or self.missing or self.weekends_held)
         )
 
     def true_R(self, cases: km.Cases) -> np.ndarray:
@@ -145,6 +146,10 @@ class Scenario:
         if self.noise:
             factors = rng.gamma(self.noise**-2, self.noise**2, counts.size)
             counts = np.floor(counts * factors + rng.random(counts.size))
+        if self.weekends_held:
+            days = np.arange(counts.size)
+            wait = np.array([0, 0, 0, 0, 0, 2, 1])[(days + rng.integers(7)) % 7]
+            counts = np.bincount(days + wait, counts)[: counts.size]
         if self.missing:
             counts[1:-1][rng.random(counts.size - 2) < self.missing] = np.nan
         if self.skipped:
@@ -181,6 +186,8 @@ REPORTING = (
     Scenario(name="Weekly totals, R 1.3, 5,000 cases", step=7, R0=1.3, cases=5000),
     Scenario(name="20% of days blank", missing=0.2),
     Scenario(name="No report on 30% of days", skipped=0.3),
+    Scenario(name="Weekends reported on Monday", weekends_held=True),
+    Scenario(name="Weekends reported on Monday, 5,000 cases", weekends_held=True, cases=5000),
     Scenario(name="Starts after 200 cases, 2,000 seen", unseen=200, cases=2000),
     Scenario(name="Recent days incomplete", still_to_come=DELAY),
 )

@@ -21,6 +21,11 @@ def test_steady_growth_and_steady_decline_are_used_whole():
         assert "all" in estimate.window_reason
 
 
+def test_a_small_main_wave_is_not_passed_over_for_a_smaller_one_at_the_end():
+    counts = [0] * 5 + [1] * 8 + [2] * 8 + [4] * 8 + [6] * 8 + [2] * 8 + [0] * 30 + [3] * 12
+    assert automatic(counts).window[1] < 40
+
+
 def test_a_later_and_higher_wave_is_named():
     assert "A later wave" in automatic(np.append(wave(), wave(size=500_000))).window_reason
     assert "A later wave" not in automatic(np.append(wave(), wave(size=50_000))).window_reason

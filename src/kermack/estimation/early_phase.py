@@ -54,7 +54,7 @@ def early_phase(cases: Cases, usable: Stretch, timing: Timing) -> tuple[Chance, 
         ending = f"runs to {peak}"
         if stretch.end <= rise.top:
             ending = f"ends before growth slows towards {peak}"
-        elif stretch.starts[-1] > rise.top:
+        elif stretch.starts[-1] > rise.top + search.smoothing // 2:
             ending = f"runs past {peak}, since less would be too short to show growth"
     elif (fit := search.fit(first)).bend < -PLAIN_BEND:
         fit = search.before_slowing(first, rise.top + 1)
@@ -111,10 +111,10 @@ class _Search:
         def has_risen(low: float, high: float) -> bool:
             return high > _RISE * low and 2 * (high**0.5 - low**0.5) > 3 * variance**0.5
 
-        def is_wave(low: float, high: float) -> bool:
+        def is_wave(low: float, high: float, now: float) -> bool:
             if not has_risen(low, high):
                 return False
-            if high == highest and sizes[-1] < high / 5:
+            if high == highest and (sizes[-1] < high / 5 or now <= low):
                 return True
             return high >= max(20 * variance, min(_MINOR_WAVE * highest, _NEVER_MINOR))
 
@@ -123,7 +123,7 @@ class _Search:
         for day, size in enumerate(sizes):
             if size > sizes[top]:
                 top = day
-            elif size < sizes[top] / 2 and is_wave(sizes[trough], sizes[top]):
+            elif size < sizes[top] / 2 and is_wave(sizes[trough], sizes[top], size):
                 falls_again = True
                 break
             if size <= sizes[trough]:

@@ -107,12 +107,13 @@ def fit_growth(
     counted, method = Stretch.of(cases, reported), _method_named(method)
     usable = pool_pauses(counted) if method == "branching" else counted
     fitter = _Fitter(cases, usable, reported, timing, method, checks.level(level))
+    reason, notes = None, list[str]()
     if window is None:
         require_fit(cases, usable, "The series")
-        (chance, reason), notes = early_phase(cases, usable, timing or _STAND_IN), []
+        chance, reason = early_phase(cases, usable, timing or _STAND_IN)
     else:
         stretch, notes = stated_window(cases, usable, window)
-        chance, reason = fitter.chance(stretch), None
+        chance = fitter.chance(stretch)
     if chance.curve.stretch.end == usable.end:
         notes += open_pause_notes(cases, counted, usable)
     return fitter.estimate(chance, reason, notes)

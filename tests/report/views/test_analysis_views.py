@@ -77,8 +77,18 @@ def test_an_old_R_is_not_shown_as_the_latest_of_a_region():
     over = km.Cases(counts=[*COUNTS, *COUNTS[::-1], 9, 4, 1] + [0] * 60)
     result = km.analyze_by({"Over": over, "Rising": CASES}, disease="covid-19", population=1e6)
     assert result.to_frame()["latest_Rt"].isna().tolist() == [True, False]
-    assert describe(result).sections[0].tables[0].rows[0][-1] == "not estimable"
+    assert describe(result).sections[0].tables[0].rows[0][-1].startswith("not estimable")
     assert any("that of each region" in note for note in result.notes)
+
+
+def test_the_table_of_regions_has_their_forecasts_and_says_when_they_end_apart():
+    regions = {"A": CASES, "B": km.Cases(counts=COUNTS[:25], start="2024-03-01")}
+    result = km.analyze_by(regions, disease="covid-19", forecast_days=7)
+    table = describe(result).sections[0].tables[0]
+    row = dict(zip(table.columns, table.rows[1], strict=True))
+    assert row["Latest R(t)"].endswith("to 2024-03-25")
+    shown = float(row["Forecast"].split()[0].replace(",", ""))
+    assert shown == pytest.approx(result["B"].forecast.total.value, abs=5)
 
 
 def test_regions_share_one_table_and_their_names_stay_text():

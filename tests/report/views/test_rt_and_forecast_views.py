@@ -16,7 +16,7 @@ STALLING = km.Cases(counts=[*RISING.counts, 350, 300, 250, 200, 150, 100, 50])
     ("make", "said"),
     [
         (lambda: km.estimate_Rt(RISING, **TIMING), "to 2024-03-30 was provisionally 1.62"),
-        (lambda: km.estimate_Rt(STALLING, **TIMING), "Late reports may raise it"),
+        (lambda: km.estimate_Rt(STALLING, **TIMING), "Before the provisional days"),
         (lambda: km.estimate_Rt(km.Cases(counts=[1] * 30), **TIMING), "too few to tell"),
         (lambda: km.estimate_Rt(ENDED, **TIMING), "not estimable after day"),
         (lambda: km.estimate_Rt(km.Cases(counts=[1, 0, 1]), **TIMING), "not estimable"),

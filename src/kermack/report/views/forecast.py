@@ -38,7 +38,7 @@ def findings(result: Forecast) -> list[str]:
     total = result.total
     expected = f"cases grow beyond any real population within {result.days} days"
     if math.isfinite(total.value):
-        expected = f"expect {with_interval(total, _count)} cases from {total.name}"
+        expected = f"expect {with_interval(total, count)} cases from {total.name}"
     sentences = [f"If transmission stays as it is, {expected}."]
     if result.probability_over >= _WORTH_SAYING:
         sentences += outbreak_end.findings(result.end)
@@ -48,7 +48,7 @@ def findings(result: Forecast) -> list[str]:
 def section(result: Forecast) -> Section:
     """The chart and the weekly totals, for a report to embed."""
     rows = [
-        [week.name, _count(week.value), interval(week, _count)]
+        [week.name, count(week.value), interval(week, count)]
         for week in result.weeks or [result.total]
     ]
     return Section(
@@ -93,7 +93,7 @@ def draw(result: Forecast, ax: Axes) -> None:
     ax.legend(loc="upper left", ncols=2)
 
 
-def _count(cases: float) -> str:
+def count(cases: float) -> str:
     """Three digits at most: a forecast is never good to the last case."""
     if math.isinf(cases):
         return "without limit"

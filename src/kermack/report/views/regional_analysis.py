@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -9,6 +10,7 @@ from kermack.data.phrases import listed
 from kermack.report.axes import BLACK, BLUE, literal
 from kermack.report.document import Chart, Document, Section, Table
 from kermack.report.views import analysis as analysis_view
+from kermack.report.views import forecast
 from kermack.report.wording import interval, number
 
 if TYPE_CHECKING:
@@ -90,24 +92,42 @@ def _findings(result: RegionalAnalysis) -> list[str]:
 
 def _overview(result: RegionalAnalysis) -> Section:
     first = next(iter(result.analyses.values()))
-    optional = [name for name, part in (("R", first.R), ("R0", first.R0)) if part is not None]
-    columns = ["Region", "Cases", "Window", "Growth a day", *optional]
+    same_end = len({_last_day(one) for one in result.analyses.values()}) == 1
     rows = [
-        [name, f"{one.cases.total:,}", one.growth_rate._span]
-        + [
-            _cell(part)
-            for part in (one.growth_rate, one.R, one.R0, one.Rt and one.Rt._current)
-            if part
-        ]
-        for name, one in result.analyses.items()
+        {"Region": name, **_cells(one, dated=not same_end)} for name, one in result.analyses.items()
     ]
     which = "each region" if len(rows) <= _MOST_CHARTED else f"the {_MOST_CHARTED} largest regions"
+    key = f"In brackets are {100 * first.growth_rate.level:g}% intervals."
+    if days := first.inputs["forecast_days"]:
+        key += (
+            f" The forecast is of the cases in the next {days} days, rounded up to whole periods, "
+            "if transmission stays as it is."
+        )
     return Section(
         heading="Regions",
-        paragraphs=[f"In brackets are {100 * first.growth_rate.level:g}% intervals."],
-        tables=[Table(columns=columns + (["Latest R(t)"] if first.Rt else []), rows=rows)],
+        paragraphs=[key],
+        tables=[Table(columns=list(rows[0]), rows=[list(row.values()) for row in rows])],
         charts=[Chart(caption=f"The estimate for {which}", draw=partial(draw, result))],
     )
+
+
+def _cells(analysis: Analysis, *, dated: bool) -> dict[str, str]:
+    growth = analysis.growth_rate
+    cells = {"Cases": f"{analysis.cases.total:,}", "Window": growth._span}
+    estimates = {"Growth a day": growth, "R": analysis.R, "R0": analysis.R0}
+    cells |= {column: _cell(one) for column, one in estimates.items() if one is not None}
+    if analysis.Rt is not None:
+        when = f"\nto {_last_day(analysis)}" if dated else ""
+        cells["Latest R(t)"] = _cell(analysis.Rt._current) + when
+    if analysis.inputs["forecast_days"] is not None:
+        ahead = analysis.forecast
+        cells["Forecast"] = "none" if ahead is None else _cell(ahead.total, forecast.count)
+    return cells
+
+
+def _last_day(analysis: Analysis) -> str:
+    cases = analysis.cases
+    return cases.label(cases.offsets[-1] + cases.days[-1] - 1)
 
 
 def _region_section(
@@ -143,7 +163,7 @@ def _doubts_about_growth(result: RegionalAnalysis) -> list[str]:
     return notes
 
 
-def _cell(estimate: Estimate) -> str:
+def _cell(estimate: Estimate, show: Callable[[float], str] = number) -> str:
     if estimate.status == "not estimable":
         return estimate.status
-    return f"{number(estimate.value)}\n({interval(estimate)})"
+    return f"{show(estimate.value)}\n({interval(estimate, show)})"

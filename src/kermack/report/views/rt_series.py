@@ -56,7 +56,7 @@ def findings(result: RtSeries) -> list[str]:
         before = result._estimate(settled[-1])
         if _direction(before) > _direction(latest):
             sentences.append(
-                f"Late reports may raise it: {before.name} was {with_interval(before)}."
+                f"Before the provisional days, {before.name} was {with_interval(before)}."
             )
     return sentences
 
