@@ -99,3 +99,19 @@ def test_processes_take_a_named_function_and_explain_a_lambda():
         assert km.sweep(dict, {"a": [1, 2]}, executor=pool).a_result.tolist() == [1, 2]
         with pytest.raises(km.InputError, match="Define it with def"):
             km.sweep(lambda a: a, {"a": [1]}, executor=pool)
+
+
+def test_predictions_give_the_rows_of_their_tables_and_tables_keep_their_types():
+    town = km.Groups(sizes=[200, 800], contacts=[[8, 4], [1, 5]], names=["young", "old"])
+
+    def outlook(R):
+        return km.predict(km.Disease(R0=R, infectious=km.Exponential(mean=2)), population=town)
+
+    table = km.sweep(outlook, {"R": [2, 3]})
+    expected = pd.concat([outlook(R).to_frame() for R in (2, 3)], ignore_index=True)
+    pd.testing.assert_frame_equal(table[list(expected)], expected)
+
+    mixed = pd.DataFrame(
+        {"count": [2**60 + 1], "share": 0.5, "is_major": True, "day": pd.Timestamp("2020-03-01")}
+    )
+    pd.testing.assert_frame_equal(km.sweep(lambda R: mixed, {"R": [2]})[list(mixed)], mixed)

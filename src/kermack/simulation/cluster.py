@@ -26,7 +26,8 @@ def connect(address: str, *, timeout: float = 5) -> Iterator[Any]:
         import distributed
     except ImportError:
         raise InputError(
-            "A cluster needs Dask, which is not installed. Run: pip install 'kermack[cluster]'"
+            "A cluster needs Dask, which is not installed. In a clone of kermack, run: "
+            "pip install '.[cluster]'"
         ) from None
     address = address.strip()
     _check_scheduler(address, timeout)

@@ -163,10 +163,13 @@ def _rows(output: Any) -> list[Any]:
         return [{"value": output}]
     if isinstance(output, Result):
         notes = {"notes": " ".join(output.notes)} if output.notes else {}
-        return [row | notes for row in _rows(output.to_frame())]
+        rows = [output._row()] if hasattr(output, "_row") else _rows(output.to_frame())
+        return [row | notes for row in rows]
     if isinstance(output, pd.DataFrame):
         named = [name for name in output.index.names if name is not None]
-        return (output.reset_index(named) if named else output).to_dict("records") or [{}]
+        frame = output.reset_index(named) if named else output
+        names = frame.columns.tolist()  # to_dict("records") takes a millisecond, even for one row
+        return [dict(zip(names, row, strict=True)) for row in frame.to_numpy(object)] or [{}]
     if isinstance(output, Mapping | pd.Series):
         return [_columns(output.items())]
     return [_columns(output._asdict().items()) if hasattr(output, "_asdict") else {"value": output}]
