@@ -112,3 +112,14 @@ def test_progress_counts_runs():
     km.simulate_many(MARKOV, population=50, runs=9_000, seed=9, progress=lambda *x: calls.append(x))
     assert len(calls) > 1
     assert calls[-1] == (9_000, 9_000)
+
+
+def test_a_note_says_that_a_lockdown_can_stop_a_run_below_the_major_threshold():
+    disease = km.Disease(R0=3, infectious=km.Exponential(mean=3))
+    options = {"population": 100_000, "initial": 10, "runs": 5, "seed": 1}
+    stopped = km.simulate_many(
+        disease, controls=[km.TransmissionChange(day=3, factor=0)], **options
+    )
+    assert not stopped.is_major.any()
+    assert any("took off may have been stopped" in note for note in stopped.notes)
+    assert km.simulate_many(disease, **options).notes == ()

@@ -128,6 +128,13 @@ class Ensemble(Simulated):
                 f"{undecided:,} runs were still going below {threshold:,} cases. They count as "
                 "minor, so the share of major outbreaks may be too low. Raise until=."
             )
+        changes = self._setting.plan.changes
+        if any(change.day > 0 for change in changes) and (has_ended & ~self.is_major).any():
+            notes.append(
+                f"Transmission changes, so a run that took off may have been stopped below "
+                f"{threshold:,} cases. It then counts as minor, and is left out of the final size "
+                "of major outbreaks. Go by the totals of all runs."
+            )
         further = (self.totals[has_ended] - self.initial) / max(threshold - self.initial, 1)
         near = np.count_nonzero((further > 2 / 3) & (further < 3 / 2))
         if near > max(1, _NO_CLEAR_GAP * self.runs):
