@@ -140,3 +140,12 @@ def test_any_file_gives_scenarios_or_an_input_error(text):
         shared, named = parse_scenarios(text, folder=VERSION_1.parent)
         for own in named.values() or [{}]:
             assert isinstance(scenario_of(overridden(shared, own)).disease, km.Disease)
+
+
+def test_predict_points_to_simulate_for_a_city(tmp_path):
+    path = tmp_path / "city.toml"
+    path.write_text(DISEASE + "[city]\nagents = 100\n", encoding="utf-8")
+    for arguments in (["--scenario", path], ["--R0", "2", "--city"]):
+        result = kermack("predict", *arguments)
+        assert result.code == 2
+        assert "kermack simulate with the same settings" in " ".join(result.err.split())

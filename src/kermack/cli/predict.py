@@ -1,22 +1,40 @@
 """`kermack predict`."""
 
+from typing import Annotated
+
+import typer
+
 import kermack as km
 from kermack.cli import options, output
 from kermack.cli.option_groups import grouped_options
 from kermack.cli.scenario import Scenario, alone_or_compared, for_each, scenario_of
+from kermack.cli.scenario_file import Settings
 from kermack.cli.scenario_options import ScenarioOptions
 from kermack.errors import InputError
 
 
 @grouped_options
 def predict(
-    stated: ScenarioOptions, as_json: options.Json = False, report: options.Report = None
+    stated: ScenarioOptions,
+    as_json: options.Json = False,
+    report: options.Report = None,
+    city: Annotated[bool, typer.Option("--city", hidden=True)] = False,  # to point to simulate
 ) -> None:
     """Work out from theory whether an outbreak takes off, how fast, and how large it gets."""
-    settings = stated.settings({})
+    settings = stated.settings({"city": {}} if city else {})
     output.check_outputs(report, inputs=stated.inputs(settings))
-    predictions = for_each(for_each(settings, scenario_of), _prediction)
+    predictions = for_each(for_each(settings, _scenario), _prediction)
     output.show(alone_or_compared(predictions), as_json=as_json, report=report)
+
+
+def _scenario(settings: Settings) -> Scenario:
+    if "city" in settings:
+        raise InputError(
+            "A city has no formula, since who meets whom depends on how its agents move. Run "
+            "kermack simulate with the same settings, or leave the city out to get the answer for "
+            "one well-mixed place."
+        )
+    return scenario_of(settings)
 
 
 def _prediction(scenario: Scenario) -> "km.Prediction":
