@@ -16,3 +16,7 @@ def read_only(array: _Array) -> _Array:
     """Lock an array that a frozen value owns, and return it."""
     array.flags.writeable = False
     return array
+
+
+def spectral_radius(matrix: Floats) -> float:
+    return float(np.abs(np.linalg.eigvals(matrix)).max())

@@ -120,3 +120,13 @@ def test_how_spread_in_the_periods_acts(R0):
     assert_rising([-km.outbreak_probability(disease) for disease in by_infectious])
     assert_rising([-km.growth_rate(disease) for disease in by_infectious])
     assert_rising([km.growth_rate(disease) for disease in by_latent])
+
+
+def test_the_first_optional_arguments_may_be_given_by_position():
+    disease = km.Disease(R0=2, infectious=km.Exponential(mean=1))
+    assert km.outbreak_probability(disease, 3) == pytest.approx(1 - 0.5**3)
+    half_immune = km.vaccinate(1000, coverage=0.5, efficacy=1)
+    first_generation = km.expected_incidence(disease, [1.0], 3, 1, half_immune)
+    assert first_generation == pytest.approx([3 * math.exp(-1)], rel=1e-5)
+    moments = km.case_reproduction(km.solve(disease, initial_fraction=0.01), (1, 4), "time")
+    assert (moments.window, moments.weights) == ((1, 4), "time")

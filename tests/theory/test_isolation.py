@@ -3,6 +3,7 @@ import math
 import mpmath as mp
 import numpy as np
 import pytest
+from scipy import integrate, stats
 
 import kermack as km
 from tests.theory import oracles
@@ -138,3 +139,23 @@ def test_isolating_everyone_at_once_stops_everything():
 def test_a_decline_that_rests_on_the_far_tail_is_refused_rather_than_wrong():
     with pytest.raises(km.UndefinedError, match="too rare"):
         km.growth_rate(sir(1e-3), controls=km.Isolation(share=1, delay=km.Exponential(mean=2)))
+
+
+def test_delays_so_short_that_scipy_has_no_distribution_function_for_them():
+    wald = stats.invgauss(0.5, scale=6)
+    delay = stats.gamma(0.25, scale=12)
+    disease = km.Disease(R0=3, generation_time=km.from_scipy(wald))
+    isolation = km.Isolation(share=0.3, delay=km.Gamma(mean=3, cv=2))
+    expected = 3 * (0.7 + 0.3 * wald.expect(delay.sf))
+    assert km.reproduction_number(disease, controls=[isolation]) == pytest.approx(expected, 1e-7)
+
+
+def test_wild_quantiles_from_scipy_do_not_reach_the_variation_between_cases():
+    wald = stats.invgauss(0.5, scale=6)
+    disease = km.Disease(R0=3, infectious=km.from_scipy(wald))
+    isolation = km.Isolation(share=1, delay=km.from_scipy(wald))
+    mean, square = (
+        integrate.quad(lambda t, k=k: k * t ** (k - 1) * wald.sf(t) ** 2, 0, 200)[0] for k in (1, 2)
+    )
+    cv = km.infectivity_cv(disease, controls=[isolation])
+    assert cv**2 == pytest.approx(square / mean**2 - 1, rel=1e-6)

@@ -90,3 +90,25 @@ def test_groups_out_of_reach_count_in_nothing():
 def test_it_can_be_sent_to_another_process():
     prediction = km.predict(sir(2), population=100, controls=km.Isolation(share=0.2, delay=1))
     assert pickle.loads(pickle.dumps(prediction)).to_dict() == prediction.to_dict()
+
+
+def test_a_curve_that_stops_while_cases_still_grow_gives_no_peak_and_no_final_size():
+    slow = km.Disease(R0=1.001, generation_time=km.Daily(probabilities=[0, 0.5, 0.5]))
+    later = km.TransmissionChange(day=30, factor=1.0001)
+    result = km.predict(slow, population=10**10, controls=[later])
+    assert result.trajectory.final_size < km.final_size(slow) / 10
+    assert (result.peak, result.final_size, result.final_size_with_initial) == (None, None, None)
+    assert any("not over" in note for note in result.notes)
+
+
+def test_a_hard_curve_is_drawn_on_a_bounded_grid_and_keeps_its_peak():
+    disease = km.Disease(R0=2, generation_time=km.Gamma(mean=3, cv=3))
+    result = km.predict(disease)
+    assert len(result.trajectory._solved.solution.table) <= 20_000
+    closely = km.solve(disease, initial_fraction=1e-6, days=1)
+    assert result.peak == pytest.approx(closely.peak, rel=2e-3)
+
+
+def test_nothing_is_said_of_dying_out_where_everyone_is_an_initial_case():
+    result = km.predict(km.Disease(R0=2, infectious=km.Exponential(mean=1)), population=1)
+    assert not any("die out" in note for note in result.curve_notes)

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kermack import checks
-from kermack.arrays import Floats
+from kermack.arrays import Booleans, Floats
 from kermack.distributions.convolution import convolve_by_quantiles
 from kermack.distributions.quadrature import WHOLE_RANGE, log_mean_exp
 from kermack.errors import InputError
@@ -196,12 +196,13 @@ class Distribution(ABC):
     @cached_property
     def _nodes(self) -> tuple[Floats, Floats]:
         """Values and weights that stand in for the distribution under any smooth function."""
-        return self._quantile_nodes()
-
-    def _quantile_nodes(self) -> tuple[Floats, Floats]:
         values = self._quantile_from_nearer_end(WHOLE_RANGE.below, WHOLE_RANGE.above)
-        usable = np.isfinite(values)
+        usable = self._is_sound(values, WHOLE_RANGE.weights)
         return values[usable], WHOLE_RANGE.weights[usable]
+
+    def _is_sound(self, values: Floats, weights: Floats) -> Booleans:
+        """Which of these quantiles can serve as nodes."""
+        return np.isfinite(values)
 
     def _expect(self, function: Callable[[Floats], Floats]) -> float:
         """E[function(T)], for a smooth function of arrays."""

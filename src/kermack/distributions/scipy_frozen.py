@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from kermack.arrays import Floats
+from kermack.arrays import Booleans, Floats
 from kermack.distributions.base import Distribution
 from kermack.distributions.empirical import Empirical
 from kermack.distributions.gamma import Gamma
@@ -117,12 +117,9 @@ class ScipyFrozen(Distribution):
     def _breaks(self) -> tuple[float, ...]:
         return tuple(float(end) for end in self.frozen.support() if end < math.inf)
 
-    @cached_property
-    def _nodes(self) -> tuple[Floats, Floats]:
-        values, weights = self._quantile_nodes()
+    def _is_sound(self, values: Floats, weights: Floats) -> Booleans:
         # Far in the tail, some of SciPy's quantile functions give wild values.
-        sound = (weights > 1e-12) | (self._log_density(values) > -1500)
-        return values[sound], weights[sound]
+        return np.isfinite(values) & ((weights > 1e-12) | (self._log_density(values) > -1500))
 
     def _log_laplace(self, s: float) -> float:
         if s > 0 or self.frozen.support()[1] < math.inf:
@@ -158,6 +155,9 @@ class ScipyFrozen(Distribution):
     def _partial_moment(self, t: Floats, k: int, above: bool) -> Floats:
         with np.errstate(all="ignore"):
             mass = np.asarray(self.frozen.sf(t) if above else self.frozen.cdf(t))
+        if (lost := np.isnan(mass)).any():  # some of SciPy's formulas overflow far out in a tail
+            is_far_out = lost & ~(self._log_density(t) > -700)
+            mass = np.where(is_far_out, (t < self.frozen.median()) == above, mass)
         if k == 0:
             return mass
         if above:

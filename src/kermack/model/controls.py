@@ -53,6 +53,10 @@ class ControlPlan:
     isolation: Isolation | None = None
     changes: tuple[TransmissionChange, ...] = ()  # by ascending day
 
+    @property
+    def highest_factor(self) -> float:
+        return max([1.0, *(change.factor for change in self.changes)])
+
     def factor_at(self, times: Floats) -> Floats:
         factors = np.array([1.0, *(change.factor for change in self.changes)])
         return factors[np.searchsorted([change.day for change in self.changes], times, "right")]

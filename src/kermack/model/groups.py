@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kermack import checks
-from kermack.arrays import Floats, Integers
+from kermack.arrays import Floats, Integers, spectral_radius
 from kermack.errors import InputError, unknown_name
 from kermack.model.population import head_count
 
@@ -80,7 +80,7 @@ class Groups:
 
     @cached_property
     def _dominant_eigenvalue(self) -> float:
-        return float(np.abs(np.linalg.eigvals(self.contacts)).max())
+        return spectral_radius(self.contacts)
 
     def _imbalance(self, contacts: Floats) -> float:
         """The share of all contacts between groups that the other side does not report."""

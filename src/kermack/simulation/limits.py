@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kermack.arrays import Floats
+from kermack.arrays import Floats, spectral_radius
 from kermack.errors import InputError
 from kermack.seeds import stream
 from kermack.simulation.block import summed_shape
@@ -23,7 +23,10 @@ _MOST_GENERATIONS = 400  # to look ahead
 _MOST_STRATA = 2**16  # a pending contact keeps its stratum in two bytes
 _ROSTER_BYTES = 24  # a case, with unequal activity
 _QUEUE_SLACK = 1.5  # a growing queue holds its old and its new array
-_FOR_TOTALS = "For totals alone, use simulate_many without curves, a time limit or changes by day."
+_FOR_TOTALS = (
+    "Totals alone take far less: use simulate_many without curves, until=, generations=, unequal "
+    "activity or a change of transmission."
+)
 _CUT_SHORT = "Lower population=, or cut the run short with max_cases= or until=."
 
 
@@ -38,10 +41,6 @@ def bytes_per_case(setting: Setting) -> int:
     return 8 * times + 4 + (2 if len(setting.mixing.names) > 1 else 0)
 
 
-def highest_factor(setting: Setting) -> float:
-    return max([1.0, *(change.factor for change in setting.plan.changes)])
-
-
 def check_timed(setting: Setting, strata: Strata, *, line_list: bool, at_once: int = 1) -> None:
     """Refuse runs in continuous time that could not be finished if they took off."""
     if strata.sizes.size > _MOST_STRATA:
@@ -51,7 +50,7 @@ def check_timed(setting: Setting, strata: Strata, *, line_list: bool, at_once: i
         )
     each = bytes_per_case(setting) if line_list else 0
     each += 0 if setting.mixing.activity is None else _ROSTER_BYTES
-    contacts = float((strata.hazards @ strata.sizes).max()) * highest_factor(setting)
+    contacts = float((strata.hazards @ strata.sizes).max()) * setting.plan.highest_factor
     if not contacts <= MOST_CONTACTS_OF_A_CASE:
         raise too_many_contacts(contacts)
     if setting.most_cases * (each + contacts * CONTACT.itemsize) * at_once < 4 * TRIFLE_BYTES:
@@ -163,7 +162,7 @@ def _days_a_generation(setting: Setting, offspring: Floats) -> float:
     if setting.until == math.inf and not setting.plan.changes:
         return 1.0  # nothing depends on it
     interval, days = setting.disease.generation_time, setting.time_scale
-    if (R := float(np.abs(np.linalg.eigvals(offspring)).max())) <= 1:
+    if (R := spectral_radius(offspring)) <= 1:
         return days
     for _ in range(5):
         rate = math.log(R) / days

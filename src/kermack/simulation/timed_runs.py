@@ -222,7 +222,7 @@ def _rules(setting: Setting, strata: Strata, initial: Counts, roster: Roster | N
     if roster is not None:
         contacts = np.array([roster.contacts])
     # Contacts are made at the highest rate that is ever in force, and thinned to that of their day.
-    ceiling, changes = limits.highest_factor(setting), setting.plan.changes
+    ceiling, changes = setting.plan.highest_factor, setting.plan.changes
     factors = [1.0, *(change.factor for change in changes)] if changes else []
     aim = np.divide(reach, reach[:, -1:], out=np.ones_like(reach), where=reach[:, -1:] > 0)
     chances = np.arange(_GUIDE_CELLS) / _GUIDE_CELLS

@@ -6,19 +6,19 @@ from itertools import pairwise
 from typing import Literal, get_args
 
 import numpy as np
-from numpy.polynomial.legendre import leggauss
 
 from kermack import checks
 from kermack.arrays import Floats
 from kermack.errors import InputError, UndefinedError, unknown_name
 from kermack.theory.epidemic_model import EpidemicModel
+from kermack.theory.points import gauss_points
 from kermack.theory.pulses import infected_in, pulse_times
 from kermack.theory.stage_equations import stages_of
 from kermack.theory.trajectory import Trajectory
 
 Weights = Literal["incidence", "time"]
 
-GAUSS_POINTS, GAUSS_WEIGHTS = (leggauss(5)[0] + 1) / 2, leggauss(5)[1] / 2  # on (0, 1)
+GAUSS_POINTS, GAUSS_WEIGHTS = gauss_points(5)
 _MOST_PANELS = 100_000
 _MOST_BREAKS = 40
 _MOST_ECHOES = 40

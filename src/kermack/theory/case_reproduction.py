@@ -110,7 +110,6 @@ class CaseReproduction(Result):
 
 def case_reproduction(
     trajectory: Trajectory,
-    *,
     window: tuple[float, float] | None = None,
     weights: Weights = "incidence",
 ) -> CaseReproduction:

@@ -10,10 +10,10 @@ from kermack.arrays import Booleans, Floats
 from kermack.distributions.base import Distribution
 from kermack.errors import UndefinedError
 from kermack.theory.averaging import GAUSS_POINTS, panel_edges
-from kermack.theory.dependent_isolation import DependentPeriods, not_isolated
+from kermack.theory.dependent_isolation import DependentPeriods
 from kermack.theory.infinite_moments import is_infinite, relative_moment
 from kermack.theory.integration import Solved, integrate, is_over
-from kermack.theory.isolation import IsolatedCases
+from kermack.theory.isolation import IsolatedCases, not_isolated, not_isolated_before
 from kermack.theory.points import Points, blend, points_of
 from kermack.theory.pulses import offspring_rates_in, pulse_times, spacing_of
 from kermack.theory.time_grid import aligned_step, interpolate
@@ -126,7 +126,7 @@ class Cohorts:
         cases = IsolatedCases(self.model.disease, isolation)
         unit = cases.retained * infectious.mean
         values, weights = cases.points(infectious.quantile(_BULK) / (unit or 1.0))
-        return _within_reach(infectious, Points(values * unit, weights))
+        return Points(values * unit, weights)
 
     def _over_pairs(
         self, periods: DependentPeriods, exposure: Exposure, times: Floats, orders: list[int]
@@ -148,7 +148,7 @@ class Cohorts:
         rates = offspring_rates_in(self.solved, pulses)[:, group]
         index = np.rint((times[:, None] + ages) / spacing_of(self.model)).astype(int)
         so_far = np.cumsum(rates[np.minimum(index, pulses.size - 1)] * shares, axis=1)
-        at_large = not_isolated(self.model.plan.isolation, np.nextafter(ages, -1))
+        at_large = not_isolated_before(self.model.plan.isolation, ages)
         return _over_stops(so_far, at_large, orders)
 
     def _over_generation_time(self, exposure: Exposure, times: Floats, orders: list[int]) -> Floats:
@@ -205,15 +205,7 @@ def _blocks(times: Floats, values_each: int) -> list[Floats]:
 
 
 def _nodes(distribution: Distribution) -> Points:
-    return _within_reach(
-        distribution, points_of(distribution, distribution.quantile(_BULK).tolist())
-    )
-
-
-def _within_reach(distribution: Distribution, points: Points) -> Points:
-    """Without the wild values that some of SciPy's quantile functions give far in the tail."""
-    sound = points.values <= 2 * distribution._nodes[0].max()
-    return Points(points.values[sound], points.weights[sound])
+    return points_of(distribution, distribution.quantile(_BULK).tolist())
 
 
 def _without_negligible(points: Points, order: int) -> Points:

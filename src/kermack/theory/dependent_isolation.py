@@ -1,27 +1,21 @@
 """Who is still at large, where the latent and infectious periods depend on each other."""
 
 import numpy as np
-from numpy.polynomial.legendre import leggauss
 
 from kermack.arrays import Floats
 from kermack.model.controls import Isolation
 from kermack.model.coupled_periods import CoupledPeriods
 from kermack.model.paired_periods import PairedPeriods
+from kermack.theory.isolation import not_isolated
+from kermack.theory.points import gauss_points
 
 _VALUES_AT_ONCE = 500_000
-_POINTS, _WEIGHTS = leggauss(16)
+_POINTS, _WEIGHTS = gauss_points(16)
 # Crowded towards both ends, where a quantile function is steep.
-_LEVELS = (1 + np.sin(np.pi / 2 * _POINTS)) / 2
-_LEVEL_WEIGHTS = np.pi / 4 * np.cos(np.pi / 2 * _POINTS) * _WEIGHTS
+_LEVELS = (1 - np.cos(np.pi * _POINTS)) / 2
+_LEVEL_WEIGHTS = np.pi / 2 * np.sin(np.pi * _POINTS) * _WEIGHTS
 
 DependentPeriods = PairedPeriods | CoupledPeriods
-
-
-def not_isolated(isolation: Isolation | None, elapsed: Floats) -> Floats:
-    """The chance that a case is still at large `elapsed` days after its delay began."""
-    if isolation is None:
-        return np.ones_like(elapsed)
-    return 1 - isolation.share + isolation.share * isolation.delay.sf(elapsed)
 
 
 def infectious_at_large(periods: DependentPeriods, isolation: Isolation, times: Floats) -> Floats:

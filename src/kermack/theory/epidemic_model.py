@@ -45,6 +45,7 @@ class EpidemicModel:
     # A branching process instead: susceptibles never run out, and the initial cases are counts.
     is_linear: bool = False
     generations: int | None = None  # the last one, in a branching process
+    is_outline: bool = False  # for `predict`, which would rather lose digits than take seconds
 
     @cached_property
     def course(self) -> InfectionCourse:
@@ -118,8 +119,7 @@ class EpidemicModel:
 
     @property
     def highest_reproduction(self) -> float:
-        factor = max([1.0, *(change.factor for change in self.plan.changes)])
-        return self.initial_reproduction * factor * self.seasonal_high
+        return self.initial_reproduction * self.plan.highest_factor * self.seasonal_high
 
     def time_to_grow(self, reproduction: float) -> float:
         """Roughly the days in which cases grow or fall by a factor of e, to size grids by."""

@@ -19,10 +19,10 @@ from kermack.theory.spread import Controls, Spread, spread_at_outset
 def expected_incidence(
     disease: Disease,
     times: ArrayLike,
-    *,
     initial: Initial = 1,
     generations: int | None = None,
     population: PopulationLike | None = None,
+    *,
     controls: Controls = None,
 ) -> Floats:
     """The expected new infections per day at `times`, while susceptibles do not run short.
@@ -49,10 +49,10 @@ def expected_incidence(
 def expected_cumulative_incidence(
     disease: Disease,
     times: ArrayLike,
-    *,
     initial: Initial = 1,
     generations: int | None = None,
     population: PopulationLike | None = None,
+    *,
     controls: Controls = None,
 ) -> Floats:
     """The expected infections up to and including `times`, without the initial cases.

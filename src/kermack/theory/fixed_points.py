@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import brentq
 
-from kermack.arrays import Booleans, Floats
+from kermack.arrays import Booleans, Floats, spectral_radius
 from kermack.errors import UndefinedError
 
 _ROUNDING = 1e-14
@@ -60,10 +60,6 @@ def greatest_fixed_point(
         step = np.linalg.solve(jacobian, residual / current)
         x[positive] = np.clip(current * (1 - step), np.maximum(current / 1000, 1e-300), 1.0)
     raise UndefinedError("The equations for these groups did not converge. Use simulate_many.")
-
-
-def spectral_radius(matrix: Floats) -> float:
-    return float(np.abs(np.linalg.eigvals(matrix)).max())
 
 
 def reachable(matrix: Floats) -> Booleans:

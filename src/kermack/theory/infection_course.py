@@ -19,11 +19,11 @@ from kermack.model.controls import Isolation
 from kermack.model.disease import Disease
 from kermack.model.periods import IndependentPeriods
 from kermack.theory.convolution import convolve
-from kermack.theory.dependent_isolation import DependentPeriods, infectious_at_large, not_isolated
-from kermack.theory.isolation import IsolatedCases
+from kermack.theory.dependent_isolation import DependentPeriods, infectious_at_large
+from kermack.theory.isolation import IsolatedCases, not_isolated, not_isolated_before
+from kermack.theory.points import gauss_points
 
-_GAUSS_POINTS = 0.5 + math.sqrt(0.15) * np.array([-1.0, 0.0, 1.0])
-_GAUSS_WEIGHTS = np.array([5, 8, 5]) / 18
+_GAUSS_POINTS, _GAUSS_WEIGHTS = gauss_points(3)
 _TOWARDS_ZERO = 0.5 ** np.arange(1, 30)  # cuts in the first cell, where a density may be infinite
 
 
@@ -180,7 +180,7 @@ def _kernel_of_distribution(
 ) -> Kernel:
     if isinstance(distribution, Discrete):
         times, masses = distribution._nodes
-        masses = masses * not_isolated(isolation, np.nextafter(times, -1))
+        masses = masses * not_isolated_before(isolation, times)
         position = np.minimum(np.round(times / step, 9), cells + 2)
         cell = np.ceil(position).astype(int)
         return _kernel_of_masses(cell, masses, masses * (position - cell + 1), cells)

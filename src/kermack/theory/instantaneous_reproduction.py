@@ -75,7 +75,6 @@ class InstantaneousReproduction(Result):
 
 def instantaneous_reproduction(
     trajectory: Trajectory,
-    *,
     window: tuple[float, float] | None = None,
     weights: Weights = "incidence",
 ) -> InstantaneousReproduction:

@@ -14,7 +14,8 @@ from kermack.theory.epidemic_model import EpidemicModel, Solution, State
 from kermack.theory.renewal_steps import tabulate
 from kermack.theory.time_grid import aligned_step, common_spacing, extrapolate, interpolate
 
-STEPS_A_TIME_SCALE = 16
+_STEPS_A_TIME_SCALE = 16
+_MOST_CELLS, _MOST_CELLS_OF_AN_OUTLINE = 160_000, 20_000  # some seconds' work, and about one
 _FEWEST_CELLS = 64
 _MOST_PULSES = 2_000_000
 _MOST_KINKS = 40
@@ -78,8 +79,9 @@ def lattice_of(model: EpidemicModel) -> float | None:
 
 
 def most_cells(model: EpidemicModel) -> int:
-    """The finest grid that takes a few seconds: its cost is cells squared times classes."""
-    return int(160_000 / math.sqrt(model.classes.share.size))
+    """The finest grid that is affordable: its cost is cells squared times classes."""
+    cells = _MOST_CELLS_OF_AN_OUTLINE if model.is_outline else _MOST_CELLS
+    return int(cells / math.sqrt(model.classes.share.size))
 
 
 def grid_solutions(model: EpidemicModel, days: float) -> Iterator[Solution]:
@@ -90,7 +92,7 @@ def grid_solutions(model: EpidemicModel, days: float) -> Iterator[Solution]:
         return
     orders = _error_orders(model)
     affordable = days * 2 ** (len(orders) + 3) / most_cells(model)
-    longest = max(min(model.time_scale / STEPS_A_TIME_SCALE, days / _FEWEST_CELLS), affordable)
+    longest = max(min(model.time_scale / _STEPS_A_TIME_SCALE, days / _FEWEST_CELLS), affordable)
     step = aligned_step(longest, [*model.change_days, *model.course.breaks[:_MOST_KINKS]])
     cells = math.ceil(days / step)
     previous: list[Floats] = []

@@ -16,10 +16,11 @@ from kermack.theory.stage_equations import stage_solutions, stages_of
 
 NEGLIGIBLE = 1e-6  # of all cases so far: what may still be going on in an epidemic that is over
 _TARGET = 1e-5
+_ENOUGH_FOR_AN_OUTLINE = 1e-3
 _TARGET_FOR_PULSES = 1e-3  # off a lattice they converge only in proportion to the step
 USELESS_ERROR = 0.05
 _MOST_TIMES = 20_000
-_MOST_GENERATIONS = 20_000
+_MOST_GENERATIONS, _MOST_GENERATIONS_OF_AN_OUTLINE = 20_000, 2_500
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -44,11 +45,16 @@ class Solved:
 
     @property
     def is_accurate(self) -> bool:
-        return self.error <= target_error(self.model)
+        enough = _ENOUGH_FOR_AN_OUTLINE if self.model.is_outline else target_error(self.model)
+        return self.error <= enough
 
 
 def target_error(model: EpidemicModel) -> float:
     return _TARGET_FOR_PULSES if model.course.is_pulsed else _TARGET
+
+
+def way_to_accuracy(model: EpidemicModel) -> str:
+    return "The library's solve works harder on it." if model.is_outline else "Use fewer days=."
 
 
 def resolving_times(model: EpidemicModel, days: float) -> Floats:
@@ -82,7 +88,7 @@ def integrate(model: EpidemicModel, days: float | None) -> Solved:
         raise UndefinedError(
             f"The solver did not converge over {days:g} days: its last two approximations differ "
             f"by {error:.0%} of a curve's height. The epidemic changes within "
-            f"{model.time_scale:.2g} days, or is chaotic. Use fewer days=."
+            f"{model.time_scale:.2g} days, or is chaotic. {way_to_accuracy(model)}"
         )
     return Solved(model=model, solution=solution, days=days, error=error, method=_method(model))
 
@@ -107,12 +113,8 @@ def _curves(model: EpidemicModel, state: State) -> Floats:
 
 
 def _until_over(model: EpidemicModel) -> tuple[float, Iterator[Solution]]:
-    reach = _MOST_GENERATIONS * model.course.duration
     likely = _likely_length(model)
-    if stages_of(model) is None and lattice_of(model) is None:
-        # A heavy tail may keep cases going for centuries, and the cost grows as the days squared.
-        affordable = max(model.time_scale * most_cells(model) / 32, model.course.duration)
-        reach = min(reach, 8 * likely, affordable)
+    reach = _reach(model, likely)
     days = min(likely, reach)
     while True:
         solutions = _solutions(model, days)
@@ -126,6 +128,20 @@ def _until_over(model: EpidemicModel) -> tuple[float, Iterator[Solution]]:
             end = min(float(math.ceil(end)) if end > 5 else end, days)
             return end, chain([rough], solutions) if end > days / 2 else _solutions(model, end)
         days = min(2 * days, reach)
+
+
+def _reach(model: EpidemicModel, likely: float) -> float:
+    """The days after which to stop waiting for the end."""
+    duration = model.course.duration
+    if stages_of(model) is not None:
+        return _MOST_GENERATIONS * duration
+    reach = duration * (_MOST_GENERATIONS_OF_AN_OUTLINE if model.is_outline else _MOST_GENERATIONS)
+    if lattice_of(model) is not None:
+        return reach
+    # A heavy tail may keep cases going for centuries, and the cost grows as the days squared.
+    may_be_coarse = model.is_outline and model.course.onset_exponent > 0.999
+    affordable = model.time_scale * most_cells(model) / (8 if may_be_coarse else 32)
+    return min(reach, 8 * likely, max(affordable, duration))
 
 
 def _likely_length(model: EpidemicModel) -> float:

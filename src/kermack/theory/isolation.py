@@ -154,6 +154,18 @@ class IsolatedCases:
         return math.log(self._if_isolated.mean) + (math.log(ratio) if ratio > 0 else -math.inf)
 
 
+def not_isolated(isolation: Isolation | None, elapsed: Floats) -> Floats:
+    """The chance that a case is still at large `elapsed` days after its delay began."""
+    if isolation is None:
+        return np.ones_like(elapsed)
+    return 1 - isolation.share + isolation.share * isolation.delay.sf(elapsed)
+
+
+def not_isolated_before(isolation: Isolation | None, elapsed: Floats) -> Floats:
+    """The same for a pulse of contacts, which still happens at the very moment of isolation."""
+    return not_isolated(isolation, np.nextafter(elapsed, -1))
+
+
 def _at_least(distribution: Distribution, times: Floats) -> Floats:
     return distribution.sf(np.nextafter(times, -1))
 

@@ -9,13 +9,12 @@ import math
 
 import numpy as np
 
-from kermack.arrays import Floats
+from kermack.arrays import Floats, spectral_radius
 from kermack.errors import InputError, UndefinedError
 from kermack.model.disease import Disease
 from kermack.model.mixing import Initial
 from kermack.model.vaccination import PopulationLike
 from kermack.theory.count_distribution import CountDistribution
-from kermack.theory.fixed_points import spectral_radius
 from kermack.theory.offspring import MOST_TABULATED, table_length, without_empty_tail
 from kermack.theory.outbreak_probability import chances_by_later_case
 from kermack.theory.spread import Controls, Spread, steady_spread

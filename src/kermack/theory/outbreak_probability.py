@@ -15,8 +15,8 @@ from kermack.theory.variation import variation_of
 
 def outbreak_probability(
     disease: Disease,
-    *,
     initial: Initial = 1,
+    *,
     population: PopulationLike | None = None,
     controls: Controls = None,
 ) -> float:

@@ -6,6 +6,7 @@ from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial.legendre import leggauss
 
 from kermack.arrays import Floats
 from kermack.distributions.base import Distribution
@@ -34,6 +35,12 @@ class Points(NamedTuple):
         return float(self.values @ self.weights)
 
 
+def gauss_points(count: int) -> Points:
+    """The Gauss-Legendre rule on (0, 1)."""
+    values, weights = leggauss(count)
+    return Points((values + 1) / 2, weights / 2)
+
+
 def blend(parts: Iterable[tuple[Points, float]]) -> Points:
     """Sets of points in the given proportions, with equal values merged, in ascending order."""
     scaled = [(points.values, share * points.weights) for points, share in parts]
@@ -60,7 +67,7 @@ def points_of(distribution: Distribution, cuts: Sequence[float] = ()) -> Points:
     )
     values = np.clip(values, np.nextafter(edges[piece], np.inf), edges[piece + 1])
     weights = mass[piece] * rule.weights
-    usable = np.isfinite(values) & (weights > 0)
+    usable = distribution._is_sound(values, weights) & (weights > 0)
     return Points(values[usable], weights[usable])
 
 

@@ -118,8 +118,12 @@ class Prediction(Result):
 
     @property
     def peak(self) -> Peak | None:
-        """The day of the highest incidence, and its height as a share of people a day."""
-        return None if self.trajectory is None else self.trajectory.peak
+        """The day of the highest incidence, and its height as a share of people a day.
+
+        It is None without a curve, or if the curve stops while the epidemic is still growing.
+        """
+        curve = self.trajectory
+        return None if curve is None or _stops_short(curve) else curve.peak
 
     @cached_property
     def total_distribution(self) -> CountDistribution | None:
@@ -160,13 +164,16 @@ class Prediction(Result):
     def _numbers(self) -> dict[str, float | None]:
         return {name: getattr(self, name) for name in _NUMBERS}
 
+    def _row(self) -> dict[str, float]:
+        """The table's one row, which `sweep` takes without the cost of making a table."""
+        rates = {f"attack_rate_{name}": rate for name, rate in (self.attack_rates or {}).items()}
+        return {name: math.nan if x is None else x for name, x in self._numbers().items()} | rates
+
     def to_frame(self) -> pd.DataFrame:
         """One row of the numbers, with a column such as `attack_rate_children` for each group."""
         import pandas as pd
 
-        rates = {f"attack_rate_{name}": rate for name, rate in (self.attack_rates or {}).items()}
-        row = self._numbers() | rates
-        return pd.DataFrame(np.array([list(row.values())], dtype=float), columns=list(row))
+        return pd.DataFrame([self._row()], dtype=float)
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, with the curve and the exact distribution, which it therefore computes."""
@@ -273,8 +280,18 @@ def _attack_rates(spread: Spread, initial: Initial) -> tuple[Floats, Floats | No
     return rates_by_group(spread), rates_by_group(spread, seeds_of(spread.mixing, initial))
 
 
+def _stops_short(trajectory: Trajectory) -> bool:
+    """Whether the solver's reach ended before the epidemic's last turn downwards."""
+    solved = trajectory._solved
+    model, end = solved.model, trajectory.times[-1:]
+    ahead = [change.factor for change in model.plan.changes if change.day > end[0]]
+    factor = max([float(model.factor_at(end)[0]), *ahead])
+    R = factor * model.reproduction(solved.solution.at(end).susceptible)[0]
+    return bool(R > 1) and not trajectory.is_over
+
+
 def _along(trajectory: Trajectory | None) -> tuple[Floats | None, Floats | None]:
-    if trajectory is None:
+    if trajectory is None or _stops_short(trajectory):
         return None, None
     groups = [trajectory.group(name) for name in trajectory.group_names] or [trajectory]
     rates = np.array([group.final_size for group in groups])
@@ -284,7 +301,7 @@ def _along(trajectory: Trajectory | None) -> tuple[Floats | None, Floats | None]
 def _curve_of(
     spread: Spread, population: PopulationLike | None, initial: Initial, controls: Controls
 ) -> Curve:
-    from kermack.theory.solve import solve  # SciPy's integrators are slow to import
+    from kermack.theory.solve import outline  # SciPy's integrators are slow to import
 
     start: dict[str, Any] = {"initial": initial}
     notes: tuple[str, ...] = ()
@@ -298,7 +315,7 @@ def _curve_of(
             "people its peak comes later, at much the same share.",
         )
     try:
-        trajectory = solve(spread.disease, population=population, controls=controls, **start)
+        trajectory = outline(spread.disease, population, controls, **start)
     except UndefinedError as error:
         return None, (f"There is no epidemic curve. {error}",)
     return trajectory, notes + trajectory.notes

@@ -57,9 +57,9 @@ def notes_on(
         )
     if is_borderline(spread, initial):
         notes.append(
-            f"With R = {R:.6g} among only {mixing.size:,} people, minor and major outbreaks are "
-            "not clearly apart, and the formulas for a large population are rough. Go by the "
-            "distribution of the total, exact or from simulate_many."
+            f"With R = {R:.6g} in a population of only {mixing.size:,}, minor and major "
+            "outbreaks are not clearly apart, and the formulas for a large one are rough. Go by "
+            "the distribution of the total, exact or from simulate_many."
         )
     several = len(mixing.names) > 1 and not isinstance(initial, Mapping)
     if several and not reachable(mixing.offspring).all():

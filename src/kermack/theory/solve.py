@@ -1,5 +1,6 @@
 """The deterministic epidemic of Kermack and McKendrick."""
 
+import dataclasses
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -14,12 +15,14 @@ from kermack.model.mixing import Initial, Mixing
 from kermack.model.vaccination import PopulationLike
 from kermack.theory.epidemic_model import EpidemicModel
 from kermack.theory.final_size import seeds_of
-from kermack.theory.integration import even_times, integrate
+from kermack.theory.integration import Solved, even_times, integrate
 from kermack.theory.risk_classes import risk_classes
 from kermack.theory.seasonality import Seasonality
 from kermack.theory.spread import Controls, spread_at_outset
 from kermack.theory.trajectory import Trajectory, trajectory_of
 from kermack.theory.trajectory_notes import assumptions_of, notes_on
+
+_Fractions = float | Sequence[float] | Mapping[str, float]
 
 _SMALLEST_START = 1e-100
 _MOST_TIMES = 1_000_000
@@ -61,13 +64,8 @@ def solve(
     Raises:
         UndefinedError: If the solver fails.
     """
-    plan = plan_of(controls)
-    mixing = spread_at_outset(disease, population, plan).mixing
-    model = EpidemicModel(
-        disease=disease,
-        mixing=mixing,
-        classes=risk_classes(mixing, _initial_shares(mixing, initial_fraction, initial)),
-        plan=plan,
+    model = dataclasses.replace(
+        _plain_model(disease, population, controls, initial_fraction, initial),
         seasonality=_checked_seasonality(seasonality),
         waning=checks.non_negative("waning", waning),
         nonlinearity=checks.non_negative("nonlinearity", nonlinearity),
@@ -75,7 +73,36 @@ def solve(
     days = None if days is None else checks.positive("days", days)
     step = None if step is None else checks.positive("step", step)
     _check_combination(model, days)
-    solved = integrate(model, days)
+    return _reported(integrate(model, days), step)
+
+
+def outline(
+    disease: Disease,
+    population: PopulationLike | None,
+    controls: Controls,
+    *,
+    initial_fraction: float | None = None,
+    initial: Initial | None = None,
+) -> Trajectory:
+    """What `solve` gives, but rougher or shorter where that would take seconds."""
+    model = _plain_model(disease, population, controls, initial_fraction, initial)
+    return _reported(integrate(dataclasses.replace(model, is_outline=True), None), None)
+
+
+def _plain_model(
+    disease: Disease,
+    population: PopulationLike | None,
+    controls: Controls,
+    fraction: _Fractions | None,
+    initial: Initial | None,
+) -> EpidemicModel:
+    plan = plan_of(controls)
+    mixing = spread_at_outset(disease, population, plan).mixing
+    classes = risk_classes(mixing, _initial_shares(mixing, fraction, initial))
+    return EpidemicModel(disease=disease, mixing=mixing, classes=classes, plan=plan)
+
+
+def _reported(solved: Solved, step: float | None) -> Trajectory:
     if step is not None and solved.days / step > _MOST_TIMES:
         raise InputError(
             f"step={step:g} gives more than {_MOST_TIMES:,} times in {solved.days:g} days. "
@@ -88,7 +115,7 @@ def solve(
         solved.solution.at(times),
         group=None,
         notes=notes_on(solved),
-        assumptions=assumptions_of(model),
+        assumptions=assumptions_of(solved.model),
     )
 
 
@@ -101,11 +128,7 @@ def _checked_seasonality(seasonality: object) -> Seasonality | None:
     )
 
 
-def _initial_shares(
-    mixing: Mixing,
-    fraction: float | Sequence[float] | Mapping[str, float] | None,
-    initial: Initial | None,
-) -> Floats:
+def _initial_shares(mixing: Mixing, fraction: _Fractions | None, initial: Initial | None) -> Floats:
     """The share of each group that is infected at time 0."""
     if fraction is not None and initial is None:
         given = by_group("initial_fraction", fraction, mixing.names, default=0.0)

@@ -7,13 +7,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
-from kermack.arrays import Floats
+from kermack.arrays import Floats, spectral_radius
 from kermack.errors import InputError
 from kermack.model.controls import Control, ControlPlan, TransmissionChange, plan_of
 from kermack.model.disease import Disease, require_disease
 from kermack.model.mixing import Initial, Mixing, mixing_of
 from kermack.model.vaccination import PopulationLike
-from kermack.theory.fixed_points import reachable, spectral_radius
+from kermack.theory.fixed_points import reachable
 from kermack.theory.isolation import IsolatedCases
 from kermack.theory.variation import Factor, Relative
 

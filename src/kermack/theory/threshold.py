@@ -3,12 +3,12 @@
 import numpy as np
 
 from kermack import checks
-from kermack.arrays import Floats
+from kermack.arrays import Floats, spectral_radius
 from kermack.errors import InputError, UndefinedError
 from kermack.model.disease import Disease
 from kermack.model.groups import ByGroup, by_group
 from kermack.model.vaccination import PopulationLike
-from kermack.theory.fixed_points import root_between, spectral_radius
+from kermack.theory.fixed_points import root_between
 from kermack.theory.spread import Controls, steady_spread
 
 

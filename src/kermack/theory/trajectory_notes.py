@@ -4,7 +4,7 @@ import numpy as np
 
 from kermack.arrays import Floats
 from kermack.theory.epidemic_model import EpidemicModel
-from kermack.theory.integration import Solved, is_over
+from kermack.theory.integration import Solved, is_over, way_to_accuracy
 
 _FEW_INITIAL_CASES = 20
 _A_WAVE = 10  # cases within two lengths of a case
@@ -30,7 +30,7 @@ def notes_on(solved: Solved) -> tuple[str, ...]:
     if not solved.is_accurate:
         notes.append(
             f"The curves may be off by {solved.error:.1g} of their height, more than usual, as "
-            "the solver reached its finest setting. Fewer days= would help."
+            f"the solver reached its finest setting. {way_to_accuracy(model)}"
         )
     if not model.waning and not is_over(model, solved.solution, times[-1:])[0]:
         notes.append(
@@ -53,7 +53,7 @@ def _notes_on_chance(model: EpidemicModel, times: Floats, cases_a_day: Floats) -
     notes = []
     initial = model.classes.initial.sum() * (model.mixing.size or 0)
     grows = model.initial_reproduction * model.factor_at(times[:1])[0] > 1
-    if grows and initial < _FEW_INITIAL_CASES - 1e-6:
+    if grows and initial < min(_FEW_INITIAL_CASES, model.mixing.size or 0) - 1e-6:
         notes.append(
             f"With {initial:.3g} initial case(s) a real outbreak may die out, or run earlier or "
             "later than this curve. Simulation shows that spread."

@@ -84,9 +84,6 @@ class Variation:
         return -means if self.shape == math.inf else -self.shape * special.log1p(means / self.shape)
 
 
-NO_VARIATION = Variation(math.inf, _CONSTANT)
-
-
 def variation_of(factors: Sequence[Factor], *, counts_up_to: int | None = None) -> Variation:
     """The product of `factors`, with the widest gamma among them kept in closed form."""
     shapes = [factor.gamma_shape or math.inf for factor in factors]
