@@ -50,3 +50,8 @@ def test_without_lone_cases_the_interval_spans_every_likely_pair(seed):
 def test_bad_input_is_named(sizes, singletons, message):
     with pytest.raises(km.InputError, match=message):
         km.fit_clusters(sizes, singletons=singletons)
+
+
+def test_major_outbreaks_among_the_clusters_get_a_note():
+    assert "may be far above 1" in " ".join(km.fit_clusters([1, 1, 2, 790, 810]).notes)
+    assert "may be far above 1" not in " ".join(km.fit_clusters([1, 1, 2, 3, 9]).notes)

@@ -137,3 +137,12 @@ def test_periods_set_the_least_variation_and_a_heavy_tail_makes_it_infinite():
 def test_bad_input_is_named(times, population, message):
     with pytest.raises(km.InputError, match=message):
         km.estimate_from_epidemic(times, population=population)
+
+
+def test_daily_counts_passed_as_times_get_a_note():
+    counts = np.round(200 * np.exp(-(np.linspace(-2.3, 2.5, 60) ** 2))).astype(int)
+    fit = km.estimate_from_epidemic(counts, population=70, finished=True)
+    assert "pass Cases(counts=...)" in " ".join(fit.notes)
+    days = np.repeat(np.arange(counts.size), counts)
+    for order in (days, days[::-1], np.random.default_rng(1).permutation(days)):
+        assert not km.estimate_from_epidemic(order, population=6_000, finished=True).notes

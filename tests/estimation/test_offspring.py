@@ -119,3 +119,8 @@ def test_a_line_list_gives_the_counts_of_its_tree():
 def test_bad_input_is_named(arguments, message):
     with pytest.raises(km.InputError, match=message):
         km.fit_offspring(**arguments)
+
+
+def test_infectors_that_run_in_a_circle_are_refused():
+    with pytest.raises(km.InputError, match="circle: 'a' infected 'b' infected 'a'"):
+        km.fit_offspring(ids=["a", "b", "c", "d"], infectors=["b", "a", "a", "a"])

@@ -6,6 +6,8 @@ from kermack.errors import InputError
 from kermack.estimation.offspring_fit import OffspringFit, fit_negative_binomial
 from kermack.estimation.offspring_likelihood import OffspringLikelihood, tally
 
+_NEARLY_SUSTAINED = 0.9
+
 
 def fit_clusters(sizes: ArrayLike, *, singletons: bool = True, level: float = 0.95) -> OffspringFit:
     """Estimate R and the dispersion k from the sizes of clusters that have ended.
@@ -22,6 +24,12 @@ def fit_clusters(sizes: ArrayLike, *, singletons: bool = True, level: float = 0.
         notes += (
             "There are no clusters of one. If lone cases were not recorded, R and k come out far "
             "too high. Add them, or pass singletons=False.",
+        )
+    if likelihood.peak.R > _NEARLY_SUSTAINED:
+        notes += (
+            f"The largest cluster has {likelihood.values[-1]:,.0f} cases, and R is close to 1. If "
+            "large clusters ended through control or for lack of people to infect, the true R may "
+            "be far above 1, and neither estimate holds.",
         )
     clusters = int(likelihood.frequencies.sum())
     return fit_negative_binomial(

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from kermack import checks
@@ -79,6 +80,12 @@ def estimate_from_epidemic(
     k, stated_periods, assumed = _how_cases_differ(timing, dispersion)
     require_major(curve)
     notes = infection_times.notes if isinstance(infection_times, Cases) else ()
+    if _look_like_counts(infection_times):
+        notes += (
+            "Each number was taken as the day on which one case was infected, but they rise and "
+            "fall as daily counts do. If they are counts, these estimates mean nothing: pass "
+            "Cases(counts=...).",
+        )
     if not finished:
         notes += require_over(curve, k)
     if not curve.escaped:
@@ -97,6 +104,16 @@ def estimate_from_epidemic(
         _variation=Variation(squared_cv=1 / k, periods=stated_periods),
     )
     return fit if timing is None else _compared(fit, timing.generation_time.mean)
+
+
+def _look_like_counts(given: ArrayLike | Cases) -> bool:
+    """Whether these are whole numbers that start and end low, and change little on the way."""
+    if isinstance(given, Cases) or (listed := np.asarray(given)).dtype.kind not in "iuf":
+        return False
+    numbers = listed.astype(float)
+    is_hump = max(numbers[0], numbers[-1]) < numbers.max() / 4
+    # In a shuffled line list, the differences between neighbours have twice the variance.
+    return bool(is_hump and not (numbers % 1).any() and np.diff(numbers).var() < numbers.var())
 
 
 def _how_cases_differ(

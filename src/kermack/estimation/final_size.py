@@ -45,7 +45,8 @@ class FinalSizeEstimate(Estimate):
     def to_dict(self) -> dict[str, Any]:
         inputs = ("infected", "population", "susceptible", "initial", "dispersion", "level")
         further = (*inputs, "cv_posterior", "assumptions", "notes")
-        return super().to_dict() | {name: plain(getattr(self, name)) for name in further}
+        estimate = super().to_dict()
+        return estimate | {"R0": estimate} | {name: plain(getattr(self, name)) for name in further}
 
     def __repr__(self) -> str:
         return "\n".join([super().__repr__(), *self.notes])

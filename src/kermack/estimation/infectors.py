@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
+from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 import pandas as pd
@@ -74,3 +75,11 @@ def _check_rows(cases: list[str], sources: list[str]) -> None:
     for case, source in zip(cases, sources, strict=True):
         if case == source:
             raise InputError(f"Case {case!r} is given as their own infector. Leave it blank.")
+    links = {case: [source] for case, source in zip(cases, sources, strict=True)}
+    try:
+        TopologicalSorter(links).prepare()
+    except CycleError as error:
+        raise InputError(
+            f"The infectors run in a circle: {' infected '.join(map(repr, error.args[1])):.200}. "
+            "Mend one of these links, or leave it blank."
+        ) from None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -66,7 +67,7 @@ class OffspringFit(Result):
                 f"transmission must lie strictly between 0 and 1, such as 0.8, got {transmission}."
             )
         R, k, _ = self._likelihood.peak
-        shares = [_share_causing(part, *pair) for pair in [(R, k), *self._edge_of_likely_pairs()]]
+        shares = [_share_causing(part, *pair) for pair in [(R, k), *self._edge_of_likely_pairs]]
         return Estimate(
             name=f"Share of cases that cause {100 * part:g}% of transmission",
             value=shares[0] if self.R.value > 0 else 0.0,
@@ -76,6 +77,7 @@ class OffspringFit(Result):
             method=self.R.method,
         )
 
+    @cached_property
     def _edge_of_likely_pairs(self) -> list[tuple[float, float]]:
         reach = normal_quantile(self.R.level)
         with np.errstate(divide="ignore"):

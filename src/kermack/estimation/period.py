@@ -79,8 +79,9 @@ def _families(family: str | None) -> tuple[str, ...]:
 def _require_peak(search: PeriodSearch, best: Peak) -> None:
     if (period := search.fixed_value_as_likely(best)) is not None:
         raise InputError(
-            f"These data show no spread: a period of exactly {period:.4g} days fits them as well "
-            "as any distribution. Use that fixed value, or add cases with narrower windows."
+            f"These data show no spread: a period of exactly {round(period, 4):.4g} days fits them "
+            "as well as any distribution. Use that fixed value, or add cases with narrower "
+            "windows."
         )
     if search.runs_away(best):
         cause = (

@@ -37,6 +37,11 @@ def draw_styled(draw: Callable[[Axes], None], ax: Axes) -> None:
         draw(ax)
 
 
+def leave_room_for_legend(ax: Axes, *, rows: int) -> None:
+    """Run the y axis from 0 to above the data, by enough for a legend even on a phone."""
+    ax.set_ylim(0, (1.05 + 0.1 * rows) * ax.dataLim.y1 or 1)
+
+
 def literal(text: object) -> str:
     """A user's text as a label that Matplotlib neither typesets nor leaves out of a legend."""
     label = str(text).replace("$", r"\$")

@@ -69,3 +69,60 @@ def test_an_epidemic_from_exact_times(tmp_path):
     content = kermack("fit epidemic --population 17 --json", file).json
     assert content["growth_rate"]["value"] == pytest.approx(0.29328675688)
     assert content["R0_variance"]["contacts"] == pytest.approx(0.24348087643)
+
+
+def test_final_size_has_the_key_of_the_other_commands():
+    content = kermack("fit final-size --infected 512 --population 763 --json").json
+    assert content["R0"] == {key: content[key] for key in ("value", "lower", "upper", "status")}
+
+
+def test_a_whole_epidemic_states_its_assumptions_among_the_findings():
+    text = kermack("fit epidemic --population 1e5", EXAMPLE).text
+    assert text.index("assumes random mixing") < text.index("Where the uncertainty comes from")
+
+
+@pytest.mark.parametrize("command", ["offspring", "clusters", "period"])
+def test_the_ages_in_a_line_list_are_not_fitted_unasked(tmp_path, command):
+    file = tmp_path / "list.csv"
+    file.write_text("id,age,sex\na,31,f\nb,45,m\nc,62,f\nd,45,f\n")
+    ran = kermack(f"fit {command}", file)
+    assert ran.code == 2
+    assert "Pass --column with one of: id, age, sex" in ran.text
+
+
+@pytest.mark.parametrize(
+    ("command", "name", "fit"),
+    [
+        ("offspring", "secondary_cases", km.fit_offspring),
+        ("clusters", "size", km.fit_clusters),
+        ("period", "days", km.fit_period),
+    ],
+)
+def test_a_tally_is_not_taken_for_a_list(tmp_path, command, name, fit):
+    file = tmp_path / "tally.csv"
+    file.write_text(f"{name},n\n1,20\n2,5\n3,0\n8,1\n")
+    assert kermack(f"fit {command}", file).code == 2
+    assert "pass --frequencies 'n'" in kermack(f"fit {command} --column {name}", file).text
+    content = kermack(f"fit {command} --frequencies n --json", file).json
+    expected = fit([1] * 20 + [2] * 5 + [8]).to_dict()
+    assert content["observations"] == 26
+    key = "mean" if command == "period" else "R"
+    assert content[key] == expected[key]
+
+
+def test_shares_are_refused_as_frequencies(tmp_path):
+    file = tmp_path / "tally.csv"
+    file.write_text("size,share\n1,0.7\n2,0.2\n3,0.1\n")
+    assert "looks like a tally" in kermack("fit clusters", file).text
+    assert "has 0.7 in row 2" in kermack("fit clusters --frequencies share", file).text
+
+
+def test_rows_that_lack_a_time_are_left_out_with_a_note(tmp_path):
+    file = tmp_path / "pairs.csv"
+    rows = "".join(f"2020-03-01,2020-03-0{day}\n" for day in (3, 4, 6, 9))
+    file.write_text("exposure,onset\n2020-03-01,\n" + rows)
+    content = kermack("fit period --json", file).json
+    assert content["mean"]["value"] == pytest.approx(km.fit_period([2, 3, 5, 8]).mean)
+    assert "Left out 1 of 5 rows" in content["notes"][0]
+    file.write_text(file.read_text() + "2020-03-05,2020-03-01\n")
+    assert "For row 7, the period is 0 or less" in kermack("fit period", file).text

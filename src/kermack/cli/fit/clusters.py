@@ -4,6 +4,7 @@ from typing import Annotated
 
 import kermack as km
 from kermack.cli import options, output
+from kermack.cli.fit.observations import Frequencies, observations
 from kermack.cli.fit.shared import TableReading, column_option, noting_how_read
 from kermack.cli.option_groups import grouped_options
 
@@ -15,6 +16,7 @@ def clusters(
     file: options.File,
     *,
     column: Annotated[str | None, column_option("--column", "The size of each cluster.")] = None,
+    frequencies: Frequencies = None,
     singletons: Annotated[
         bool,
         options.option(
@@ -26,9 +28,9 @@ def clusters(
     as_json: options.Json = False,
     report: options.Report = None,
 ) -> None:
-    """Estimate R and superspreading from the sizes of finished clusters, one to a row."""
+    """Estimate R and superspreading from the sizes of finished clusters."""
     output.check_outputs(report, inputs=[file])
     records = reading.read(file)
-    sizes = records.numbers(records.choose(column, prefer=_SIZES))
+    sizes = observations(records, column, frequencies, usual=_SIZES)
     fit = km.fit_clusters(sizes, singletons=singletons, level=level)
     output.show(noting_how_read(fit, records), as_json=as_json, report=report)

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import kermack as km
 from kermack.cli import options, output
+from kermack.cli.fit.observations import Frequencies, observations
 from kermack.cli.fit.shared import TableReading, column_option, noting_how_read
 from kermack.cli.option_groups import grouped_options
 from kermack.errors import InputError
@@ -21,6 +22,7 @@ def offspring(
     file: options.File,
     *,
     column: Annotated[str | None, column_option("--column", "How many each case infected.")] = None,
+    frequencies: Frequencies = None,
     ids: Annotated[str | None, column_option("--ids", "In a line list, each case's id.")] = None,
     infectors: Annotated[
         str | None, column_option("--infectors", "In a line list, the id of each one's infector.")
@@ -37,19 +39,25 @@ def offspring(
     """Estimate R and superspreading from offspring counts, or a line list with infectors."""
     output.check_outputs(report, inputs=[file])
     records = reading.read(file)
-    data = _data(records, column, ids, infectors)
+    data = _data(records, column, frequencies, ids, infectors)
     fit = km.fit_offspring(**data, zero_truncated=zero_truncated, level=level)
     output.show(noting_how_read(fit, records), as_json=as_json, report=report)
 
 
 def _data(
-    records: "Records", column: str | None, ids: str | None, infectors: str | None
+    records: "Records",
+    column: str | None,
+    frequencies: str | None,
+    ids: str | None,
+    infectors: str | None,
 ) -> dict[str, Any]:
-    if column is not None and (ids or infectors):
+    if (column or frequencies) and (ids or infectors):
         raise InputError("Give either --column for counts, or --ids and --infectors, not both.")
-    has_counts = column is not None or records.find(*_COUNTS) is not None
+    has_counts = column or frequencies or records.find(*_COUNTS)
     if not (ids or infectors or (records.find(*_INFECTORS) and not has_counts)):
-        return {"counts": records.numbers(records.choose(column, prefer=_COUNTS))}
+        links = "For a line list, pass --ids and --infectors."
+        counts = observations(records, column, frequencies, usual=_COUNTS, otherwise=links)
+        return {"counts": counts}
     linked = {}
     for option, given, usual in (("ids", ids, _IDS), ("infectors", infectors, _INFECTORS)):
         if (name := given or records.find(*usual)) is None:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from kermack.report.axes import BLUE, GREY, VERMILION
+from kermack.report.axes import BLUE, GREY, VERMILION, leave_room_for_legend
 from kermack.report.document import Chart, Document, Section, Table
 from kermack.report.views.estimate import with_unit
 from kermack.report.wording import number, percent, with_interval
@@ -40,6 +40,10 @@ def describe(fit: EpidemicEstimate) -> Document:
             f"({percent(fit.total / fit.population)}), so R0 was {with_interval(fit.R0)}.",
             f"The mean generation time was {with_unit(fit.mean_generation_time, 'days')}.",
             f"The growth rate at the start was {with_unit(fit.growth_rate, 'a day')}.",
+            "All of this assumes random mixing and that every infection was seen. Spread within "
+            "households or classes, missed cases, control or a wrong population can put the truth "
+            "far outside these intervals. As a check, set the generation time beside what is "
+            "known of the disease.",
         ],
         sections=[
             Section(heading="Where the uncertainty comes from", tables=[table]),
@@ -56,8 +60,9 @@ def draw(fit: EpidemicEstimate, ax: Axes) -> None:
     so_far = curve.initial + np.searchsorted(curve.times, days, side="right")
     ax.plot(days, so_far, color=BLUE, label="Infected so far")
     ax.axhline(curve.at_risk + curve.initial, color=GREY, linestyle="--", label="Everyone at risk")
-    ax.set(xlim=(0, None), ylim=(0, None), xlabel="Days since the first infection", ylabel="People")
-    ax.legend(loc="lower right")
+    ax.set(xlim=(0, None), xlabel="Days since the first infection", ylabel="People")
+    leave_room_for_legend(ax, rows=2)
+    ax.legend(loc="upper left")
 
 
 def _draw_laplace(fit: EpidemicEstimate, ax: Axes) -> None:

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
     from kermack.estimation.final_size import FinalSizeEstimate
 
+_TOP = 125  # percent, with room for the legend
+
 
 def describe(R0: FinalSizeEstimate) -> Document:
     value = with_interval(R0)
@@ -26,6 +28,10 @@ def describe(R0: FinalSizeEstimate) -> Document:
     findings = [f"{R0.infected:,} of {R0.population:,} were infected ({share}), so R0 was {value}."]
     if R0.susceptible < 1:
         findings.append(f"This allows for the {percent(1 - R0.susceptible)} who were immune.")
+    findings.append(
+        "This assumes random mixing, that every infection was seen, and that nothing was done to "
+        "slow the spread. The interval does not allow for anything else."
+    )
     chart = Chart(
         caption="The share that an outbreak infects at each R0, and the one observed",
         draw=lambda ax: draw(R0, ax),
@@ -55,6 +61,7 @@ def draw(R0: FinalSizeEstimate, ax: Axes) -> None:
     ax.axvspan(
         R0.lower,
         min(R0.upper, right),
+        ymax=100 / _TOP,
         color=GREY,
         alpha=0.25,
         linewidth=0,
@@ -65,5 +72,6 @@ def draw(R0: FinalSizeEstimate, ax: Axes) -> None:
     ax.plot(
         min(R0.value, right), observed, marker, color=VERMILION, label="Observed", clip_on=False
     )
-    ax.set(xlim=(0, right), ylim=(0, 102), xlabel="R0", ylabel="Population infected (%)")
-    ax.legend(loc="best")
+    ax.set(xlim=(0, right), ylim=(0, _TOP), xlabel="R0", ylabel="Population infected (%)")
+    ax.set_yticks(range(0, 101, 20))
+    ax.legend(loc="upper left", ncols=2, columnspacing=1)
