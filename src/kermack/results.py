@@ -7,13 +7,15 @@ import datetime
 import html
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_ROWS_SHOWN_WHOLE, _ROWS_OF_A_LONG_TABLE = 30, 10
 
 
 class Result(ABC):
@@ -30,10 +32,37 @@ class Result(ABC):
         """The result in types that strict JSON holds: no NaN and no infinity."""
 
     def _repr_html_(self) -> str:
-        table = self.to_frame().to_html(max_rows=20, index=False, na_rep="")
-        notes = "".join(f"<li>{html.escape(note)}</li>" for note in self.notes)
+        frame, summary = self.to_frame(), repr(self)
+        # One row says all that the summary does, and so do the estimates of a longer summary.
+        has_headline = len(frame) > 1 and "\n" not in summary
+        parts = [
+            f"<p><b>{html.escape(summary)}</b></p>" if has_headline else "",
+            _html_table(frame),
+            _html_list("Notes", self.notes),
+            _html_list("Assumptions", getattr(self, "assumptions", ())),
+        ]
         # The classes keep a notebook from typesetting a name with dollar signs as mathematics.
-        return f'<div class="tex2jax_ignore mathjax_ignore">{table}<ul>{notes}</ul></div>'
+        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def _html_table(frame: pd.DataFrame) -> str:
+    is_record = len(frame) == 1  # which reads better down the page than across it
+    if is_record:
+        frame = frame.dropna(axis="columns").astype(object).T
+    is_long = len(frame) > _ROWS_SHOWN_WHOLE and not is_record
+    return frame.to_html(
+        max_rows=_ROWS_OF_A_LONG_TABLE if is_long else None,
+        index=is_record,
+        header=not is_record,
+        na_rep="",
+        float_format=lambda x: f"{x:,.0f}" if 1e4 <= abs(x) < 1e15 else f"{x:.5g}",
+        show_dimensions=is_long,
+    )
+
+
+def _html_list(heading: str, sentences: Sequence[str]) -> str:
+    items = "".join(f"<li>{html.escape(sentence)}</li>" for sentence in sentences)
+    return f"<p>{heading}</p><ul>{items}</ul>" if items else ""
 
 
 def plain(value: Any) -> Any:

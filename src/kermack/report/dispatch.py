@@ -15,6 +15,14 @@ from kermack.report.document import Document
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_FOR_OTHERS = "Pass a result, such as that of analyze, predict or simulate, or a distribution."
+_FOR_NUMBERS = (
+    "Bare numbers do not say what they are, so draw them with Matplotlib, as in "
+    "plt.plot(times, values), or plot a result that holds them: "
+    "predict(disease, population=n).total_distribution for final_size_distribution, "
+    "growth_phases(disease) or solve(...) for expected_incidence, and Cases(counts=...) for counts."
+)
+
 
 def plot(result: object, ax: Axes | None = None) -> Axes:
     """Draw a result, a case series, a disease or a distribution, and return the axes.
@@ -23,6 +31,11 @@ def plot(result: object, ax: Axes | None = None) -> Axes:
     """
     view = _view_of(result)
     axes = new_axes() if ax is None else ax
+    if not hasattr(axes, "has_data"):
+        raise InputError(
+            f"ax must be one Matplotlib Axes, got {ax!r:.60}. To save a plot, use "
+            "plot(result).figure.savefig(path)."
+        )
     draw_styled(lambda target: view.draw(result, target), axes)
     return axes
 
@@ -39,7 +52,5 @@ def _view_of(result: object) -> ModuleType:
             name = f"kermack.report.views.{words}"
             if importlib.util.find_spec(name):
                 return importlib.import_module(name)
-    raise InputError(
-        f"Cannot show the type {type(result).__name__}. Pass what a kermack function returned, "
-        "such as the result of analyze, predict or simulate."
-    )
+    way_out = _FOR_NUMBERS if hasattr(result, "__array__") or type(result) is list else _FOR_OTHERS
+    raise InputError(f"Cannot show the type {type(result).__name__}. {way_out}")

@@ -53,3 +53,14 @@ def test_an_ensemble_states_its_share_and_threshold(disease, curves):
 def test_runs_stopped_by_max_cases_give_no_final_size():
     many = km.simulate_many(MARKOV, population=1e6, max_cases=100, runs=50, seed=1)
     assert not any("of the population" in finding for finding in describe(many).findings)
+
+
+def test_runs_that_infect_nobody_have_whole_numbers_at_their_ticks():
+    dud = km.Disease(R0=1e-9, infectious=km.Exponential(mean=3))
+    results = [km.simulate(dud, population=100, seed=1)] + [
+        km.simulate_many(dud, population=100, runs=5, seed=1, curves=curves, workers=1)
+        for curves in (False, True)
+    ]
+    for result in results:
+        ticks = km.plot(result, Figure().subplots()).get_xticks()
+        assert ticks.tolist() == [0, 2, 4, 6, 8, 10]

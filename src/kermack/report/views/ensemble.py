@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from kermack.report.axes import BLUE, GREY, VERMILION
+from kermack.report.axes import BLUE, GREY, VERMILION, leave_room_for_legend
 from kermack.report.document import Chart, Document, Section, Table
-from kermack.report.views.outbreak import count_axis, setting_section
+from kermack.report.views.outbreak import SHORTEST_AXIS, count_axis, setting_section
 from kermack.report.wording import number, percent
 
 if TYPE_CHECKING:
@@ -52,13 +52,16 @@ def draw(result: Ensemble, ax: Axes) -> None:
     days = np.arange(curves.shape[1])
     shown = curves[:_RUNS_SHOWN]
     lines = ax.plot(days, shown.T, color=GREY, linestyle="-", linewidth=0.6, alpha=0.7)
+    if days.size == 1:  # a line needs two points
+        ax.plot(days, shown.T, "o", color=GREY, clip_on=False)
     lines[0].set_label(f"{len(shown)} of {len(curves):,} {name}")
     if len(curves) >= _RUNS_FOR_A_BAND:
         low, median, high = np.quantile(curves, [0.05, 0.5, 0.95], axis=0)
         ax.plot(days, median, color=BLUE, linestyle="-", label="Median of each day")
         ax.fill_between(days, low, high, color=BLUE, alpha=0.15, lw=0, label="90% on each day")
-    ax.set(xlabel="Day", ylabel="New infections a day", xlim=(0, max(days[-1], 1)))
-    ax.set_ylim(0, 1.3 * ax.get_ylim()[1])  # room for the legend
+    ax.set(xlabel="Day", ylabel="New infections a day", xlim=(0, max(days[-1], SHORTEST_AXIS)))
+    leave_room_for_legend(ax, rows=3)
+    count_axis(ax.xaxis)
     count_axis(ax.yaxis)
     ax.legend(loc="upper right")
 
@@ -70,9 +73,12 @@ def _draw_totals(result: Ensemble, ax: Axes) -> None:
     ax.stairs(counts, 0.5 + width * np.arange(counts.size + 1), color=BLUE, fill=True)
     if (threshold := result.major_threshold) <= most:
         label = f"Major from {threshold:,}"
-        ax.axvline(threshold - 0.5, color=VERMILION, linestyle="--", linewidth=1, label=label)
+        ax.vlines(threshold - 0.5, 0, counts.max(), VERMILION, "--", linewidth=1, label=label)
+        leave_room_for_legend(ax, rows=1)
         ax.legend(loc="upper center")
     ax.set(xlabel="People ever infected", ylabel="Runs")
+    if most < SHORTEST_AXIS:
+        ax.set_xlim(0, SHORTEST_AXIS)
     count_axis(ax.xaxis)
     count_axis(ax.yaxis)
 

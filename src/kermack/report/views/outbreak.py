@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from kermack.simulation.simulated import Simulated
 
 _MOST_BARS = 1_000
+SHORTEST_AXIS = 10  # or a lone case would fill the plot
 _SHOWN = 0.999  # of the cases, where a few stragglers would squeeze the rest into a corner
 
 
@@ -54,7 +55,8 @@ def draw(result: Outbreak, ax: Axes) -> None:
     later = np.count_nonzero(times >= edges[-1])
     ax.set_xlabel(f"Day ({later:,} later infections not shown)" if later else "Day")
     ax.set_ylabel("New infections " + ("a day" if step == 1 else f"in {number(step)} days"))
-    ax.set_xlim(0, edges[-1])
+    ax.set_xlim(0, max(edges[-1], SHORTEST_AXIS))
+    count_axis(ax.xaxis)
     count_axis(ax.yaxis)
 
 
@@ -101,6 +103,8 @@ def _timing(result: Outbreak) -> list[str]:
     ends = np.append(np.flatnonzero(days[1:] != days[:-1]), days.size - 1)
     counts = np.diff(ends, prepend=-1)
     peak = f"day {days[ends[counts.argmax()]]:,.0f}, with {counts.max():,}"
+    if result.initial + np.count_nonzero(days == 0) > counts.max():  # day 0 is the highest bar
+        peak += ", leaving the initial cases aside"
     if result.stopped != "ended":
         return [f"The most new infections so far were on {peak}."]
     return [f"New infections peaked on {peak}. The last was on day {days[-1]:,.0f}."]

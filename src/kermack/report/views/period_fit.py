@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from kermack.report.axes import BLUE, GREEN, GREY, VERMILION
+from kermack.report.axes import BLUE, GREEN, GREY, VERMILION, leave_room_for_legend
 from kermack.report.document import Chart, Document, Section, Table
 from kermack.report.views.estimate import table_of, with_unit
 
@@ -53,9 +53,9 @@ def draw(fit: PeriodFit, ax: Axes) -> None:
         100 * np.searchsorted(np.sort(periods), days, side="right") / periods.size
         for periods in (windows.onset_end, windows.shortest)
     )
-    label = "Data" if np.array_equal(surely, possibly) else "What the windows allow"
+    label = "Data" if np.array_equal(surely, possibly) else "Range of the data"
     if windows.observed_until is not None:
-        label += " (long periods are missing)"
+        label += ", cut short"
     ax.fill_between(days, surely, possibly, facecolor=(GREY, 0.2), edgecolor=GREY, label=label)
     for rank, one in enumerate(fit.candidates):
         ax.plot(
@@ -64,7 +64,9 @@ def draw(fit: PeriodFit, ax: Axes) -> None:
             color=_COLOURS[one.family],
             linestyle="--" if rank else "-",
             linewidth=1 if rank else 2,
-            label=f"{_NAMES[one.family]} (AIC {one.aic:,.1f})",
+            label=_NAMES[one.family] + ("" if rank or len(fit.candidates) == 1 else " (best)"),
         )
-    ax.set(xlim=(0, end), ylim=(0, 101), xlabel="Period (days)", ylabel="Ended by then (%)")
-    ax.legend(loc="lower right")
+    ax.set(xlim=(0, end), xlabel="Period (days)", ylabel="Ended by then (%)")
+    ax.set_yticks(range(0, 101, 20))
+    leave_room_for_legend(ax, rows=2)
+    ax.legend(loc="upper left", ncols=2, columnspacing=1, handlelength=1.5)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from kermack.estimation.realised_reproduction import RealisedReproduction
-from kermack.report.axes import BLUE, GREY
+from kermack.report.axes import BLUE, GREY, leave_room_for_legend
 from kermack.report.document import Chart, Document, Section
 from kermack.report.views.case_reproduction import counted, variance_finding
 from kermack.report.wording import number
@@ -49,5 +49,5 @@ def draw(result: RealisedReproduction, ax: Axes) -> None:
     )
     ax.axhline(1, color=GREY, linewidth=1, linestyle=":")
     ax.set(xlabel="Day of infection", ylabel="Infections per case")
-    ax.set_ylim(bottom=0)
-    ax.legend()
+    leave_room_for_legend(ax, rows=len(ax.get_legend_handles_labels()[1]))
+    ax.legend(loc="upper right")

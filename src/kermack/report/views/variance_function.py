@@ -6,6 +6,7 @@ import math
 from functools import partial
 from typing import TYPE_CHECKING
 
+from kermack.report.axes import leave_room_for_legend
 from kermack.report.document import Chart, Document, Section
 from kermack.report.wording import number
 
@@ -40,7 +41,8 @@ def draw(result: VarianceFunction, ax: Axes) -> None:
     else:
         line.set_label(f"{line.get_label()} (V has no finite limit)")
     ax.set(xlabel="Days since infection", ylabel="V(t), with its limit dotted")
-    ax.legend()
+    leave_room_for_legend(ax, rows=len(ax.get_legend_handles_labels()[1]))
+    ax.legend(loc="upper left")
 
 
 def _name(result: VarianceFunction) -> str:
