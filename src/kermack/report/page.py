@@ -10,7 +10,7 @@ import jinja2
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-from kermack.files import PathLike, atomic_text, check_output
+from kermack.files import PathLike, atomic_text
 from kermack.report.axes import FIGURE_INCHES, draw_styled
 from kermack.report.dispatch import describe
 from kermack.report.document import Chart, Document
@@ -28,12 +28,8 @@ def write_report(result: object, path: PathLike, *, command: str | None = None) 
         path: The file to write. It appears whole or not at all, and never replaces the case file.
         command: The command or code that remakes the result, to print at the end.
     """
-    inputs = _case_files(result)
-    check_output(path, inputs=inputs)
-    settings = result.to_dict().get("inputs") if isinstance(result, Result) else None
-    if command is None and settings:
-        command = json.dumps(settings, indent=2, ensure_ascii=False)
-    write_page(describe(result), path, command=command, inputs=inputs)
+    document = describe(result)
+    write_page(document, path, command=command or _settings(result), inputs=_case_files(result))
 
 
 def write_page(
@@ -58,9 +54,17 @@ def write_page(
         stream.write(page.encode("utf-8", "replace").decode())
 
 
+def _settings(result: object) -> str | None:
+    content = result.to_dict() if isinstance(result, Result) else {}
+    settings = content.get("inputs", {}) | {k: content[k] for k in ("runs", "seed") if k in content}
+    given = {name: value for name, value in settings.items() if value not in (None, [])}
+    return json.dumps(given, indent=2, ensure_ascii=False) if given else None
+
+
 def _case_files(result: object) -> list[PathLike]:
-    source = getattr(getattr(result, "cases", result), "source", None)
-    return [] if source is None else [source]
+    parts = getattr(result, "analyses", {"": result}).values()  # one a region, or the whole
+    sources = (getattr(getattr(part, "cases", part), "source", None) for part in parts)
+    return [source for source in sources if source is not None]
 
 
 def _picture(chart: Chart, inches: tuple[float, float]) -> str:
