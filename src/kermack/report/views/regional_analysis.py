@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import statistics
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
@@ -92,12 +93,12 @@ def _findings(result: RegionalAnalysis) -> list[str]:
 
 def _overview(result: RegionalAnalysis) -> Section:
     first = next(iter(result.analyses.values()))
-    same_end = len({_last_day(one) for one in result.analyses.values()}) == 1
-    rows = [
-        {"Region": name, **_cells(one, dated=not same_end)} for name, one in result.analyses.items()
-    ]
+    usual_end = statistics.mode(map(_last_day, result.analyses.values()))
+    rows = [{"Region": name, **_cells(one, usual_end)} for name, one in result.analyses.items()]
     which = "each region" if len(rows) <= _MOST_CHARTED else f"the {_MOST_CHARTED} largest regions"
     key = f"In brackets are {100 * first.growth_rate.level:g}% intervals."
+    if first.Rt is not None:
+        key += f" The latest R(t) is for the series up to {usual_end}, unless dated otherwise."
     if days := first.inputs["forecast_days"]:
         key += (
             f" The forecast is of the cases in the next {days} days, rounded up to whole periods, "
@@ -111,13 +112,13 @@ def _overview(result: RegionalAnalysis) -> Section:
     )
 
 
-def _cells(analysis: Analysis, *, dated: bool) -> dict[str, str]:
+def _cells(analysis: Analysis, usual_end: str) -> dict[str, str]:
     growth = analysis.growth_rate
     cells = {"Cases": f"{analysis.cases.total:,}", "Window": growth._span}
     estimates = {"Growth a day": growth, "R": analysis.R, "R0": analysis.R0}
     cells |= {column: _cell(one) for column, one in estimates.items() if one is not None}
     if analysis.Rt is not None:
-        when = f"\nto {_last_day(analysis)}" if dated else ""
+        when = f"\nto {_last_day(analysis)}" if _last_day(analysis) != usual_end else ""
         cells["Latest R(t)"] = _cell(analysis.Rt._current) + when
     if analysis.inputs["forecast_days"] is not None:
         ahead = analysis.forecast
@@ -142,7 +143,7 @@ def _region_section(
     )
     return Section(
         heading=name,
-        paragraphs=[" ".join(sentences), *(n for n in analysis.notes if n not in result.notes)],
+        paragraphs=[*sentences, *(n for n in analysis.notes if n not in result.notes)],
         charts=[chart] if charted else [],
         page_only=True,
     )
