@@ -246,3 +246,14 @@ def test_dates_that_a_spreadsheet_swapped():
     ]
     with pytest.raises(km.InputError, match="swap day and month"):
         km.read_cases(sheet([("Date", "Cases"), *zip(days, WAVE, strict=True)]))
+
+
+def test_groups_of_a_line_list_run_on_to_its_last_date():
+    rows = [f"{day},Late" for day in dates(10)] + ["2024-03-02,Early", "2024-09-09,Late"]
+    text = "\n".join(["onset,district", *rows])
+    assert counts(km.read_cases_by(io.StringIO(text), "district")["Early"]) == [1] + [0] * 8
+    weekly = km.read_cases_by(io.StringIO(text), "district", weeks="iso")
+    assert counts(weekly["Early"]) == [1, 0]
+    chosen = read(text, where={"district": "Early"})
+    assert counts(chosen) == [1]
+    assert noted(chosen, "goes on to 2024-03-10")

@@ -58,6 +58,15 @@ def dated_rows(
     return table.noting(*notes), whole_days
 
 
+def last_listed_day(table: Table, name: str, written: DateFormat) -> int | None:
+    """The last day of a line list, but for any that may be mistyped."""
+    try:
+        days = dated_rows(table, name, written, line_list=True)[1]
+    except InputError:  # a fault in rows that were not asked for
+        return None
+    return int(np.delete(days, _strays(days)[0]).max())
+
+
 def distinct_days(days: Integers) -> tuple[Integers, Integers]:
     """The ascending days that occur, and how often: without a sort, so that cost stays linear."""
     first = days.min()

@@ -9,7 +9,7 @@ from kermack.data.dated_rows import distinct_days
 from kermack.data.dates import WEEK_SYSTEMS, DateFormat
 from kermack.data.number_text import is_missing
 from kermack.data.periods import week_starts
-from kermack.data.phrases import counted, excerpt, quoted
+from kermack.data.phrases import counted, day_label, excerpt, quoted
 from kermack.data.table import Column, Table
 from kermack.errors import InputError
 
@@ -20,9 +20,24 @@ _LONGEST_CHECKED = 200_000  # rows; beyond it, loading the ids would double the 
 
 
 def count_rows(
-    table: Table, days: Integers, written: DateFormat, imported: Column | None, weeks: str | None
+    table: Table,
+    days: Integers,
+    written: DateFormat,
+    imported: Column | None,
+    weeks: str | None,
+    *,
+    until: int | None,
 ) -> Cases:
+    """`until` is a day up to which the series runs on with zeros, if its cases end sooner."""
     notes = [*table.notes, *_doubts(table)]
+    last_case = int(days.max())
+    last_day = last_case if until is None else max(last_case, until)
+    if last_day > last_case:
+        notes.append(
+            f"The last of these cases is on {day_label(last_case, written.on_calendar)}. The line "
+            f"list goes on to {day_label(last_day, written.on_calendar)}, so the days up to then "
+            "have no cases."
+        )
     by_week = written.unit == "week"
     if weeks and written.on_calendar and written.unit == "day":
         days, by_week = week_starts(days, weeks), True
@@ -34,11 +49,11 @@ def count_rows(
         by_week = True
         notes.append("All dates fall on one day of the week, so each was taken to begin a week.")
     if written.unit == "month":
-        first, last = present[[0, -1]].astype("datetime64[D]").astype("datetime64[M]")
+        first, last = np.array([present[0], last_day], "datetime64[D]").astype("datetime64[M]")
         edges = np.arange(first, last + 2).astype("datetime64[D]").astype(np.int64)
     else:
         step = 7 if by_week else 1
-        edges = np.arange(present[0], present[-1] + step + 1, step)
+        edges = np.arange(present[0], last_day + step + 1, step)
 
     def tally(chosen: Integers) -> Integers:
         daily = np.bincount(chosen - edges[0], minlength=edges[-1] - edges[0])

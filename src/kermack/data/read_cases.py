@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from kermack.data.cases import Cases
-from kermack.data.dated_rows import dated_rows
+from kermack.data.dated_rows import dated_rows, last_listed_day
 from kermack.data.line_list import count_rows
 from kermack.data.parts import largest_part
-from kermack.data.phrases import counted, excerpt, quoted
+from kermack.data.phrases import counted, day_label, excerpt, quoted
 from kermack.data.plan import Plan, make_plan
 from kermack.data.read_table import read_table
 from kermack.data.reported_counts import count_reports, reports_in
@@ -79,7 +79,10 @@ def read_cases(
         weeks=weeks,
         decimal=decimal,
     )
-    return _cases(select(table, where), plan, lambda: bool(where) and _cumulates(table, plan))
+    chosen = select(table, where)
+    if where and not plan.counts:
+        chosen = chosen.noting(*_on_ending_early(chosen, table, plan))
+    return _cases(chosen, plan, lambda: bool(where) and _cumulates(table, plan))
 
 
 def read_cases_by(
@@ -99,7 +102,8 @@ def read_cases_by(
     """Read one series for each value of the column `by`, going through the file once.
 
     The other arguments are those of `read_cases`. A group that cannot be read does not stop the
-    rest: it is named in a warning, and its error is in the result's `unreadable`.
+    rest: it is named in a warning, and its error is in the result's `unreadable`. In a line list,
+    every group runs on with zeros to the last date of any.
 
     Returns:
         A dictionary from each value to its `Cases`. Rows with a blank value go under "(blank)".
@@ -119,13 +123,14 @@ def read_cases_by(
     column = chosen.column(by, "by")
     labels, codes = column.groups
     groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+    until = None if plan.counts else last_listed_day(chosen, plan.time, plan.written)
     found = CasesByGroup()
     for label, positions in zip(labels, groups, strict=True):
         rows = chosen.take(positions)
         size = counted(rows.rows_in_file, "row")
         rows = rows.noting(f"Kept the {size} where {column.name} is {excerpt(label)}.")
         try:
-            found[label or "(blank)"] = _cases(rows, plan, others_cumulate)
+            found[label or "(blank)"] = _cases(rows, plan, others_cumulate, until=until)
         except InputError as error:
             found.unreadable[label or "(blank)"] = str(error)
     if not found:
@@ -139,12 +144,25 @@ def read_cases_by(
     return found
 
 
-def _cases(table: Table, plan: Plan, others_cumulate: Callable[[], bool]) -> Cases:
+def _cases(
+    table: Table, plan: Plan, others_cumulate: Callable[[], bool], *, until: int | None = None
+) -> Cases:
     table, days = dated_rows(table, plan.time, plan.written, line_list=not plan.counts)
     if plan.counts:
         return count_reports(table, days, plan, others_cumulate)
     imported = table[plan.imported] if plan.imported else None
-    return count_rows(table, days, plan.written, imported, plan.weeks)
+    return count_rows(table, days, plan.written, imported, plan.weeks, until=until)
+
+
+def _on_ending_early(chosen: Table, whole: Table, plan: Plan) -> list[str]:
+    own, last = (last_listed_day(rows, plan.time, plan.written) for rows in (chosen, whole))
+    if own is None or last is None or own >= last:
+        return []
+    return [
+        "The series ends with the last of the chosen cases, but the line list goes on to "
+        f"{day_label(last, plan.written.on_calendar)}. Estimates for its end do not know of the "
+        "quiet days since. To count those as zeros, group the rows with by= (read_cases_by)."
+    ]
 
 
 def _cumulates(table: Table, plan: Plan) -> bool:
