@@ -14,13 +14,12 @@ from kermack.estimation.epidemic_estimate import EpidemicEstimate
 from kermack.estimation.epidemic_variance import Variation
 from kermack.estimation.final_size import (
     ALL_SUSCEPTIBLE,
-    DEFAULT_DISPERSION,
     NOBODY_ESCAPED,
     UNCHECKED,
     checked_dispersion,
 )
 from kermack.estimation.timing import Period, Timing, resolve_timing
-from kermack.model.disease import Disease
+from kermack.model.disease import DEFAULT_DISPERSION, Disease
 from kermack.model.periods import IndependentPeriods, Periods
 
 

@@ -12,9 +12,9 @@ from kermack.distributions.base import Distribution
 from kermack.errors import InputError
 from kermack.estimation.cv_posterior import CvPosterior, infectious_cv_posterior
 from kermack.estimation.estimate import Estimate
+from kermack.model.disease import DEFAULT_DISPERSION
 from kermack.results import plain
 
-DEFAULT_DISPERSION = "No dispersion was given, so it is taken as 1 (moderate superspreading)."
 ALL_SUSCEPTIBLE = "Everyone was susceptible at the start; susceptible= gives another share."
 UNCHECKED = (
     "People mixed evenly, every infection was counted, and the outbreak ran its course with no "

@@ -12,7 +12,7 @@ from kermack.arrays import Floats, read_only
 from kermack.distributions.base import Distribution
 from kermack.distributions.uncertain import Uncertain
 from kermack.errors import InputError
-from kermack.model.disease import Disease
+from kermack.model.disease import DEFAULT_DISPERSION, Disease
 from kermack.model.periods import Periods
 
 Period = Distribution | Uncertain
@@ -189,7 +189,4 @@ def _timing(
 def _dispersion_from_periods(derived: float) -> str:
     if derived <= 1:
         return f"No dispersion was given, so it is taken as {derived:.3g}, as the periods imply."
-    return (
-        "No dispersion was given, so it is taken as 1 (moderate superspreading): real cases "
-        "differ in more than how long they are infectious."
-    )
+    return f"{DEFAULT_DISPERSION} Real cases differ in more than how long they are infectious."

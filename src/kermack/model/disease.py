@@ -11,6 +11,7 @@ from kermack.errors import InputError
 from kermack.model.infectivity import TotalInfectivity
 from kermack.model.periods import IndependentPeriods, Periods
 
+DEFAULT_DISPERSION = "No dispersion was given, so it is taken as 1 (moderate superspreading)."
 _POISSON_FROM = 1e12
 
 
@@ -157,7 +158,7 @@ class Disease:
         if self.infectious is not None and self.latent is None:
             return ("No latent period was given, so cases are infectious from the start.",)
         if self._periods is None and self._stated[1] is None and self.infectivity is None:
-            return ("No dispersion was given, so it is taken as 1 (moderate superspreading).",)
+            return (DEFAULT_DISPERSION,)
         return ()
 
     def __repr__(self) -> str:
