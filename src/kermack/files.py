@@ -6,7 +6,7 @@ import contextlib
 import os
 import secrets
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 PathLike = str | os.PathLike[str]
+
+_ROWS_AT_ONCE = 50_000
 
 
 def check_output(path: PathLike, *, inputs: Iterable[PathLike] = ()) -> Path:
@@ -49,13 +51,19 @@ def atomic_text(path: PathLike, *, inputs: Iterable[PathLike] = ()) -> Iterator[
             draft.unlink()
 
 
-def write_csv(frame: pd.DataFrame, stream: TextIO) -> None:
+def write_csv(
+    frame: pd.DataFrame, stream: TextIO, *, progress: Callable[[int, int], object] | None = None
+) -> None:
     """Write a table whose text no spreadsheet will run as a formula."""
     safe = frame.rename(columns=_defused)
     for column in safe.columns:
         if safe[column].dtype.kind == "O":
             safe[column] = safe[column].map(_defused)
-    safe.to_csv(stream, index=False, lineterminator="\n")
+    for start in range(0, len(safe) or 1, _ROWS_AT_ONCE):
+        rows = safe.iloc[start : start + _ROWS_AT_ONCE]
+        rows.to_csv(stream, header=start == 0, index=False, lineterminator="\n")
+        if progress is not None:
+            progress(start + len(rows), len(safe))
 
 
 def _defused(cell: object) -> object:

@@ -149,3 +149,10 @@ def test_predict_points_to_simulate_for_a_city(tmp_path):
         result = kermack("predict", *arguments)
         assert result.code == 2
         assert "kermack simulate with the same settings" in " ".join(result.err.split())
+
+
+def test_a_long_line_list_is_written_whole_under_one_header(tmp_path):
+    options = "--R0 3 --infectious fixed:value=1 --population 6e4 --initial 10 --seed 1 --json"
+    total = kermack(f"simulate {options} --output", tmp_path / "cases.csv").json["total"]
+    assert total > 50_000
+    assert pd.read_csv(tmp_path / "cases.csv")["case"].tolist() == list(range(total))

@@ -1,6 +1,8 @@
 """`kermack simulate`."""
 
+import atexit
 import contextlib
+import gc
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -73,6 +75,7 @@ def simulate(
     """Simulate outbreaks exactly, one infection at a time."""
     from kermack.seeds import resolve_seed
 
+    atexit.register(gc.freeze)  # collecting Numba's objects would delay the exit, also on Ctrl-C
     settings = stated.settings(further.settings())
     output.check_outputs(destination, report, inputs=stated.inputs(settings))
     scenarios = for_each(settings, scenario_of)
@@ -86,8 +89,8 @@ def simulate(
             common |= {"runs": runs, "curves": curves, "workers": workers, "executor": executor}
         results = for_each(scenarios, lambda scenario: _simulated(scenario, common))
     if destination is not None:
-        with atomic_text(destination) as stream:
-            write_csv(_table(results, curves), stream)
+        with atomic_text(destination) as stream, output.progress_bar("Writing") as progress:
+            write_csv(_table(results, curves), stream, progress=progress)
     drawn_seed = common["seed"] if seed is None else None
     output.show(alone_or_compared(results), as_json=as_json, report=report, drawn_seed=drawn_seed)
 
