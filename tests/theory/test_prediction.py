@@ -112,3 +112,24 @@ def test_a_hard_curve_is_drawn_on_a_bounded_grid_and_keeps_its_peak():
 def test_nothing_is_said_of_dying_out_where_everyone_is_an_initial_case():
     result = km.predict(km.Disease(R0=2, infectious=km.Exponential(mean=1)), population=1)
     assert not any("die out" in note for note in result.curve_notes)
+
+
+def test_a_curve_is_refined_further_before_it_is_given_up():
+    period = km.Mixture(
+        components=[km.Gamma(mean=2, cv=0.5), km.Fixed(value=6)], weights=[0.8, 0.2]
+    )
+    disease = km.Disease(R0=1.5, latent=km.Gamma(mean=2, cv=0.5), infectious=period)
+    changes = [km.TransmissionChange(day=6, factor=0.4), km.TransmissionChange(day=12.5, factor=1)]
+    options = {
+        "population": km.Population(size=20_000, activity=km.Exponential(mean=3)),
+        "initial": 10,
+        "controls": [km.Isolation(share=1, delay=2), *changes],
+    }
+    closely = km.solve(disease, **options).final_size
+    assert km.predict(disease, **options).final_size == pytest.approx(closely, rel=1e-4)
+
+
+def test_a_costly_table_of_minor_outbreaks_ends_early_and_keeps_its_mean():
+    minor = km.predict(km.Disease(R0=0.9999, infectious=km.Uniform(low=1, high=4))).minor_outbreak
+    assert len(minor) == 2_002
+    assert minor.mean == pytest.approx(10_000, rel=1e-6)

@@ -28,6 +28,8 @@ class State:
 
 
 class Solution(ABC):
+    is_costly: bool = False  # a better one should be asked for only if this is of no use
+
     @abstractmethod
     def at(self, times: Floats) -> State:
         """The state at times within the span that was solved."""

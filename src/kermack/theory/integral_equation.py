@@ -27,6 +27,7 @@ class GridSolution(Solution):
     step: float
     table: Floats  # as `tabulate` gives it
     pressure_is_whole: bool
+    is_costly: bool = False
 
     def at(self, times: Floats) -> State:
         model, course, initial = self.model, self.model.course, self.model.classes.initial
@@ -97,7 +98,7 @@ def grid_solutions(model: EpidemicModel, days: float) -> Iterator[Solution]:
     cells = math.ceil(days / step)
     previous: list[Floats] = []
     limit = max(most_cells(model), cells * 2 ** (len(orders) + 1))
-    while cells <= limit:
+    while cells <= limit * _reserve(model):
         table, is_whole = tabulate(model, step, cells)
         tables = [table]
         with np.errstate(over="ignore", invalid="ignore"):
@@ -109,8 +110,16 @@ def grid_solutions(model: EpidemicModel, days: float) -> Iterator[Solution]:
                 step=step * 2 ** len(orders),
                 table=tables[-1],
                 pressure_is_whole=is_whole,
+                is_costly=2 * cells > limit,
             )
         previous, step, cells = tables, step / 2, cells * 2
+
+
+def _reserve(model: EpidemicModel) -> int:
+    """How many times more cells may be spent before giving up."""
+    if not model.is_outline:
+        return 1
+    return 8 if model.plan.changes else 4  # after a change, the final size rests on the curve
 
 
 def _error_orders(model: EpidemicModel) -> tuple[float, ...]:

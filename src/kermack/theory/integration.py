@@ -81,7 +81,7 @@ def integrate(model: EpidemicModel, days: float | None) -> Solved:
         better = _curves(model, solution.at(times))
         heights = np.maximum(better.max(axis=0), NEGLIGIBLE * model.classes.initial.sum())
         error = float((np.abs(better - rough) / heights).max())
-        if error <= target_error(model):
+        if error <= target_error(model) or (solution.is_costly and error < USELESS_ERROR):
             break
         rough = better
     if not error < USELESS_ERROR:

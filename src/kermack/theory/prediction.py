@@ -145,13 +145,11 @@ class Prediction(Result):
 
     @cached_property
     def minor_outbreak(self) -> CountDistribution | None:
-        """`minor_outbreak_distribution`, where that has an answer."""
+        """`minor_outbreak_distribution`, where that has an answer. A costly table ends early."""
+        if self._spread.later_changes:
+            return None
         try:
-            return (
-                None
-                if self._spread.later_changes
-                else minor_sizes(self._spread, self.initial, None)
-            )
+            return minor_sizes(self._spread, self.initial, None, is_outline=True)
         except (InputError, UndefinedError):
             return None
 

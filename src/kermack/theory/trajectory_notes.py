@@ -34,8 +34,8 @@ def notes_on(solved: Solved) -> tuple[str, ...]:
         )
     if not model.waning and not is_over(model, solved.solution, times[-1:])[0]:
         notes.append(
-            f"The epidemic is not over on day {solved.days:g}, so the final size and the peak are "
-            "those so far."
+            f"The epidemic is not over on day {solved.days:g}, where the curve stops. A final size "
+            "or peak that is read from the curve is the one so far."
         )
     incidence = solved.solution.at(times).incidence.sum(axis=1)
     if np.isinf(incidence[0]):
@@ -54,8 +54,9 @@ def _notes_on_chance(model: EpidemicModel, times: Floats, cases_a_day: Floats) -
     initial = model.classes.initial.sum() * (model.mixing.size or 0)
     grows = model.initial_reproduction * model.factor_at(times[:1])[0] > 1
     if grows and initial < min(_FEW_INITIAL_CASES, model.mixing.size or 0) - 1e-6:
+        cases = "case" if f"{initial:.3g}" == "1" else "cases"
         notes.append(
-            f"With {initial:.3g} initial case(s) a real outbreak may die out, or run earlier or "
+            f"With {initial:.3g} initial {cases} a real outbreak may die out, or run earlier or "
             "later than this curve. Simulation shows that spread."
         )
     # Sums over the length of a case, so that the gaps between generations are not troughs.
