@@ -1,7 +1,11 @@
 """The simulator beside rebop, EoN and NumPy's own random numbers, and beside itself at scale."""
 
+import multiprocessing
+import resource
+import sys
 import time
-import tracemalloc
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
 import numpy as np
 
@@ -15,6 +19,7 @@ GENERAL = km.Disease(
     R0=R0, latent=km.LogNormal(mean=5, sd=2), infectious=km.Weibull(mean=4, cv=0.5)
 )
 MILLION = {"population": 1_000_000, "initial": 10}
+TEN_MILLION = {"population": 10_000_000, "initial": 10}
 
 
 def comparisons() -> list[Comparison]:
@@ -52,21 +57,26 @@ def beside_peers():
 
 
 def at_scale():
-    large = _line_list(EXPONENTIAL, population=10_000_000, initial=10)
     jobs = {
         "1e6": _line_list(EXPONENTIAL, **MILLION),
-        "1e7": large,
+        "1e7": _line_list(EXPONENTIAL, **TEN_MILLION),
         "groups": _line_list(EXPONENTIAL, population=_age_groups(16, 1_000_000), initial=10),
     }
     row = _rows(best_costs(jobs, repeats=5), 1e9, "ns an infection")
     totals = {size: _ensemble(ERLANG, population=size, runs=20_000) for size in (10**3, 10**9)}
     costs = best_costs({size: lambda job=job: job() and 20_000 for size, job in totals.items()})
     per_run = _rows(costs, 1e6, "µs a run")
+    # A repeated run of a million reuses pages that the allocator kept, and one of ten million does
+    # not. In a process of its own, each pays the system for new pages.
+    turns = [[_in_a_fresh_process(size) for size in (MILLION, TEN_MILLION)] for _ in range(3)]
+    small, large = zip(*turns, strict=True)
+    first = _rows({"1e6": min(small)[0], "1e7": min(large)[0]}, 1e9, "ns an infection")
     return [
-        row("n = 1e7, line list", "1e7", "n = 1e6", "1e6", at_most=1.3),
+        row("n = 1e7, line list, repeated", "1e7", "n = 1e6", "1e6", at_most=1.3),
+        first("n = 1e7, line list, first run", "1e7", "n = 1e6", "1e6", at_most=1.3),
         Comparison(
-            workload="n = 1e7, peak memory",
-            ours=_peak_bytes(large) / 1e7,
+            workload="n = 1e7, peak resident memory",
+            ours=max(peak for _, peak in large) / 1e7,
             yardstick="budget",
             theirs=64,
             unit="bytes a person",
@@ -102,14 +112,19 @@ def _age_groups(count, population):
     return km.Groups(sizes=[population // count] * count, contacts=0.2 + 4 / (1 + apart))
 
 
-def _peak_bytes(job):
-    """All that is allocated, even pages that are never touched. The kernels allocate nothing."""
-    tracemalloc.start()
-    try:
-        job()
-        return tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
+def _in_a_fresh_process(options):
+    with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as fresh:
+        return fresh.submit(_first_run, options).result()
+
+
+def _first_run(options):
+    """Seconds an infection, and the most bytes resident, with Python and the libraries."""
+    km.simulate(EXPONENTIAL, population=10, seed=1)  # load the machine code
+    cost = best_costs({"run": _line_list(EXPONENTIAL, **options)}, repeats=1)["run"]
+    if sys.platform == "linux":  # there ru_maxrss starts from the peak of the parent process
+        status = Path("/proc/self/status").read_text(encoding="utf-8")
+        return cost, 1024 * int(status.split("VmHWM:")[1].split()[0])
+    return cost, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss  # in bytes on macOS
 
 
 def _rows(costs, scale, unit):
