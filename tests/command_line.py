@@ -41,6 +41,7 @@ def kermack(line, *further):
     arguments = ["kermack", *shlex.split(line), *map(str, further)]
     with (
         mock.patch.object(sys, "argv", arguments),
+        mock.patch("signal.signal"),
         contextlib.redirect_stdout(out),
         contextlib.redirect_stderr(err),
     ):

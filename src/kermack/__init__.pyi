@@ -22,42 +22,46 @@ from .errors import InputError as InputError
 from .errors import UndefinedError as UndefinedError
 from .estimation.analysis import Analysis as Analysis
 from .estimation.analysis import analyze as analyze
-from .estimation.clusters import fit_clusters as fit_clusters
 from .estimation.comparison import Comparison as Comparison
 from .estimation.comparison import compare as compare
-from .estimation.cv_posterior import CvPosterior as CvPosterior
-from .estimation.cv_posterior import infectious_cv_posterior as infectious_cv_posterior
-from .estimation.epidemic import estimate_from_epidemic as estimate_from_epidemic
-from .estimation.epidemic_estimate import EpidemicEstimate as EpidemicEstimate
-from .estimation.epidemic_variance import VarianceParts as VarianceParts
+from .estimation.early_growth.growth import estimate_growth as estimate_growth
+from .estimation.early_growth.growth_estimate import GrowthEstimate as GrowthEstimate
+from .estimation.early_growth.reproduction_range import R_range as R_range
+from .estimation.early_growth.reproduction_range import ReproductionRange as ReproductionRange
 from .estimation.estimate import Estimate as Estimate
-from .estimation.final_size import FinalSizeEstimate as FinalSizeEstimate
-from .estimation.final_size import estimate_from_final_size as estimate_from_final_size
-from .estimation.forecast import Forecast as Forecast
-from .estimation.forecast import forecast as forecast
-from .estimation.growth import estimate_growth as estimate_growth
-from .estimation.growth_estimate import GrowthEstimate as GrowthEstimate
 from .estimation.known_diseases import KnownDisease as KnownDisease
 from .estimation.known_diseases import known_disease as known_disease
 from .estimation.known_diseases import known_diseases as known_diseases
-from .estimation.offspring import fit_offspring as fit_offspring
-from .estimation.offspring_fit import OffspringFit as OffspringFit
-from .estimation.outbreak_end import OutbreakEnd as OutbreakEnd
-from .estimation.outbreak_end import outbreak_end as outbreak_end
+from .estimation.over_time.forecast import Forecast as Forecast
+from .estimation.over_time.forecast import forecast as forecast
+from .estimation.over_time.outbreak_end import OutbreakEnd as OutbreakEnd
+from .estimation.over_time.outbreak_end import outbreak_end as outbreak_end
+from .estimation.over_time.rt import estimate_Rt as estimate_Rt
+from .estimation.over_time.rt_series import RtSeries as RtSeries
 from .estimation.p_fit import PFit as PFit
 from .estimation.p_fit import estimate_P as estimate_P
-from .estimation.period import fit_period as fit_period
-from .estimation.period_fit import FamilyFit as FamilyFit
-from .estimation.period_fit import PeriodFit as PeriodFit
+from .estimation.period_fitting.period import fit_period as fit_period
+from .estimation.period_fitting.period_fit import FamilyFit as FamilyFit
+from .estimation.period_fitting.period_fit import PeriodFit as PeriodFit
 from .estimation.realised_reproduction import RealisedReproduction as RealisedReproduction
 from .estimation.realised_reproduction import realised_reproduction as realised_reproduction
 from .estimation.regional_analysis import RegionalAnalysis as RegionalAnalysis
 from .estimation.regional_analysis import analyze_by as analyze_by
-from .estimation.reproduction_range import R_range as R_range
-from .estimation.reproduction_range import ReproductionRange as ReproductionRange
-from .estimation.rt import estimate_Rt as estimate_Rt
-from .estimation.rt_series import RtSeries as RtSeries
+from .estimation.superspreading.clusters import fit_clusters as fit_clusters
+from .estimation.superspreading.offspring import fit_offspring as fit_offspring
+from .estimation.superspreading.offspring_fit import OffspringFit as OffspringFit
 from .estimation.unchecked import Unchecked as Unchecked
+from .estimation.whole_epidemic.cv_posterior import CvPosterior as CvPosterior
+from .estimation.whole_epidemic.cv_posterior import (
+    infectious_cv_posterior as infectious_cv_posterior,
+)
+from .estimation.whole_epidemic.epidemic import estimate_from_epidemic as estimate_from_epidemic
+from .estimation.whole_epidemic.epidemic_estimate import EpidemicEstimate as EpidemicEstimate
+from .estimation.whole_epidemic.epidemic_variance import VarianceParts as VarianceParts
+from .estimation.whole_epidemic.final_size import FinalSizeEstimate as FinalSizeEstimate
+from .estimation.whole_epidemic.final_size import (
+    estimate_from_final_size as estimate_from_final_size,
+)
 from .model.city import City as City
 from .model.controls import Isolation as Isolation
 from .model.controls import TransmissionChange as TransmissionChange
@@ -76,44 +80,54 @@ from .simulation.outbreak import Outbreak as Outbreak
 from .simulation.simulate import simulate as simulate
 from .simulation.simulate_many import simulate_many as simulate_many
 from .simulation.sweep import sweep as sweep
-from .theory.case_reproduction import CaseReproduction as CaseReproduction
-from .theory.case_reproduction import case_reproduction as case_reproduction
+from .theory.cohorts.case_reproduction import CaseReproduction as CaseReproduction
+from .theory.cohorts.case_reproduction import case_reproduction as case_reproduction
+from .theory.cohorts.instantaneous_reproduction import (
+    InstantaneousReproduction as InstantaneousReproduction,
+)
+from .theory.cohorts.instantaneous_reproduction import (
+    instantaneous_reproduction as instantaneous_reproduction,
+)
 from .theory.count_distribution import CountDistribution as CountDistribution
-from .theory.equivalent_periods import disease_from_generation_time as disease_from_generation_time
-from .theory.equivalent_periods import equivalent_diseases as equivalent_diseases
-from .theory.expected_incidence import expected_cumulative_incidence as expected_cumulative_incidence
-from .theory.expected_incidence import expected_incidence as expected_incidence
+from .theory.curves.expected_incidence import (
+    expected_cumulative_incidence as expected_cumulative_incidence,
+)
+from .theory.curves.expected_incidence import expected_incidence as expected_incidence
+from .theory.curves.growth_phases import GrowthPhases as GrowthPhases
+from .theory.curves.growth_phases import growth_phases as growth_phases
+from .theory.curves.seasonality import Seasonality as Seasonality
+from .theory.curves.solve import solve as solve
+from .theory.curves.trajectory import Peak as Peak
+from .theory.curves.trajectory import Trajectory as Trajectory
 from .theory.final_size import R0_from_final_size as R0_from_final_size
 from .theory.final_size import attack_rates as attack_rates
 from .theory.final_size import final_size as final_size
 from .theory.final_size_distribution import final_size_distribution as final_size_distribution
+from .theory.generation_times.equivalent_periods import (
+    disease_from_generation_time as disease_from_generation_time,
+)
+from .theory.generation_times.equivalent_periods import equivalent_diseases as equivalent_diseases
+from .theory.generation_times.period_skewness import generation_squared_cv as generation_squared_cv
+from .theory.generation_times.period_skewness import period_skewness as period_skewness
+from .theory.generation_times.variance_function import VarianceFunction as VarianceFunction
+from .theory.generation_times.variance_function import variance_function as variance_function
 from .theory.growth import R0_from_growth as R0_from_growth
 from .theory.growth import doubling_time as doubling_time
 from .theory.growth import growth_rate as growth_rate
 from .theory.growth import halving_time as halving_time
-from .theory.growth_phases import GrowthPhases as GrowthPhases
-from .theory.growth_phases import growth_phases as growth_phases
-from .theory.instantaneous_reproduction import InstantaneousReproduction as InstantaneousReproduction
-from .theory.instantaneous_reproduction import instantaneous_reproduction as instantaneous_reproduction
 from .theory.minor_outbreak import minor_outbreak_distribution as minor_outbreak_distribution
 from .theory.offspring import infectivity_cv as infectivity_cv
 from .theory.offspring import offspring_distribution as offspring_distribution
 from .theory.outbreak_probability import outbreak_probability as outbreak_probability
-from .theory.period_skewness import generation_squared_cv as generation_squared_cv
-from .theory.period_skewness import period_skewness as period_skewness
 from .theory.population_reproduction import R0_from_doubling_time as R0_from_doubling_time
-from .theory.population_reproduction import population_reproduction_number as population_reproduction_number
+from .theory.population_reproduction import (
+    population_reproduction_number as population_reproduction_number,
+)
 from .theory.prediction import Prediction as Prediction
 from .theory.prediction import predict as predict
-from .theory.seasonality import Seasonality as Seasonality
-from .theory.solve import solve as solve
 from .theory.threshold import critical_coverage as critical_coverage
 from .theory.threshold import herd_immunity_threshold as herd_immunity_threshold
 from .theory.threshold import next_generation_matrix as next_generation_matrix
 from .theory.threshold import reproduction_number as reproduction_number
-from .theory.trajectory import Peak as Peak
-from .theory.trajectory import Trajectory as Trajectory
-from .theory.variance_function import VarianceFunction as VarianceFunction
-from .theory.variance_function import variance_function as variance_function
 
 __version__: str

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import kermack as km
-from kermack.data.date_text import readings, split_clock
-from kermack.data.number_text import read_number
+from kermack.data.to_columns.date_text import readings, split_clock
+from kermack.data.to_columns.number_text import read_number
 from tests.data.tables import counts, labels, noted, read
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import kermack as km
-from kermack.data import read_table
+from kermack.data.to_table import read_table
 from tests.data.tables import counts, noted, read
 
 DAYS = ["2024-03-14", "2024-03-14", "2024-03-16", "2024-03-17", "2024-03-14", "2024-03-17"]

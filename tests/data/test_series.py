@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import kermack as km
-from kermack.data.running_totals import looks_cumulative
+from kermack.data.to_series.running_totals import looks_cumulative
 from tests.data.tables import WAVE, counts, daily, dates, labels, noted, read
 
 

@@ -1,6 +1,7 @@
 """The `kermack` command."""
 
 import io
+import signal
 import sys
 from typing import Annotated
 
@@ -48,6 +49,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a place name must not crash an ASCII terminal
             stream.reconfigure(errors="backslashreplace")
+    # Leave by an exception, as on Ctrl-C, so that a half-written file is cleared away.
+    signal.signal(signal.SIGTERM, lambda number, _frame: sys.exit(128 + number))
     try:
         app(prog_name="kermack")
     except (InputError, UndefinedError) as error:

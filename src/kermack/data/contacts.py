@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from kermack.arrays import Floats
-from kermack.data.cells import cell_text
-from kermack.data.number_text import is_missing, is_number
-from kermack.data.numbers import decimal_mark, read_numbers
 from kermack.data.phrases import excerpt, quoted
-from kermack.data.read_table import read_grid
-from kermack.data.table import Column, Table
-from kermack.data.vocabulary import Meaning, fold
+from kermack.data.to_columns.number_text import is_missing, is_number
+from kermack.data.to_columns.numbers import decimal_mark, read_numbers
+from kermack.data.to_columns.vocabulary import Meaning, fold
+from kermack.data.to_table.cells import cell_text
+from kermack.data.to_table.read_table import read_grid
+from kermack.data.to_table.table import Column, Table
 from kermack.errors import InputError
 
 _SIZE = Meaning("size sizes population pop people persons")

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from kermack.data.read_table import read_grid
-from kermack.data.vocabulary import Meaning
+from kermack.data.to_columns.vocabulary import Meaning
+from kermack.data.to_table.read_table import read_grid
 from kermack.errors import InputError
 
 _FROM, _TO = Meaning("from source src origin"), Meaning("to target dst dest destination")

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kermack.data.date_text import EPOCH
+from kermack.data.to_columns.date_text import EPOCH
 from kermack.errors import InputError
 
 

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 
 from kermack.data.cases import Cases
-from kermack.data.dated_rows import dated_rows, last_listed_day
-from kermack.data.line_list import count_rows
-from kermack.data.parts import largest_part
 from kermack.data.phrases import counted, day_label, excerpt, quoted
-from kermack.data.plan import Plan, make_plan
-from kermack.data.read_table import read_table
-from kermack.data.reported_counts import count_reports, reports_in
-from kermack.data.running_totals import looks_cumulative
-from kermack.data.selection import select
-from kermack.data.table import Table
+from kermack.data.to_columns.plan import Plan, make_plan
+from kermack.data.to_columns.selection import select
+from kermack.data.to_series.dated_rows import dated_rows, last_listed_day
+from kermack.data.to_series.line_list import count_rows
+from kermack.data.to_series.parts import largest_part
+from kermack.data.to_series.reported_counts import count_reports, reports_in
+from kermack.data.to_series.running_totals import looks_cumulative
+from kermack.data.to_table.read_table import read_table
+from kermack.data.to_table.table import Table
 from kermack.errors import InputError
 
 

@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 
 from kermack.arrays import Floats
-from kermack.data.cells import Kind
-from kermack.data.date_text import Form, split_clock
-from kermack.data.dates import find_format
-from kermack.data.numbers import decimal_mark, read_numbers
 from kermack.data.phrases import counted, excerpt, quoted
-from kermack.data.read_table import read_table
-from kermack.data.selection import select
-from kermack.data.table import Column, Table
-from kermack.data.time_column import has_compact_dates
-from kermack.data.vocabulary import IDENTIFIER, says_everything
+from kermack.data.to_columns.date_text import Form, split_clock
+from kermack.data.to_columns.dates import find_format
+from kermack.data.to_columns.numbers import decimal_mark, read_numbers
+from kermack.data.to_columns.selection import select
+from kermack.data.to_columns.time_column import has_compact_dates
+from kermack.data.to_columns.vocabulary import IDENTIFIER, says_everything
+from kermack.data.to_table.cells import Kind
+from kermack.data.to_table.read_table import read_table
+from kermack.data.to_table.table import Column, Table
 from kermack.errors import InputError
 
 

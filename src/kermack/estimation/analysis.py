@@ -14,14 +14,14 @@ from kermack.data.cases import Cases
 from kermack.distributions.base import Distribution
 from kermack.errors import InputError
 from kermack.estimation import unchecked
+from kermack.estimation.early_growth.growth import fit_growth
+from kermack.estimation.early_growth.growth_estimate import GrowthEstimate
+from kermack.estimation.early_growth.growth_window import Window
+from kermack.estimation.early_growth.reproduction import R_at
+from kermack.estimation.early_growth.reproduction_range import ReproductionRange, range_at
 from kermack.estimation.estimate import Estimate
-from kermack.estimation.growth import fit_growth
-from kermack.estimation.growth_estimate import GrowthEstimate
-from kermack.estimation.growth_window import Window
-from kermack.estimation.reproduction import R_at
-from kermack.estimation.reproduction_range import ReproductionRange, range_at
-from kermack.estimation.rt import estimate_Rt
-from kermack.estimation.rt_series import RtSeries
+from kermack.estimation.over_time.rt import estimate_Rt
+from kermack.estimation.over_time.rt_series import RtSeries
 from kermack.estimation.series_checks import require_cases, require_days
 from kermack.estimation.timing import Period, Timing, require_timing, resolve_timing
 from kermack.estimation.unchecked import Unchecked
@@ -31,7 +31,7 @@ from kermack.results import Result, plain
 from kermack.version import __version__
 
 if TYPE_CHECKING:
-    from kermack.estimation.forecast import Forecast
+    from kermack.estimation.over_time.forecast import Forecast
 
 _NOTABLE_DEPLETION = 0.05
 
@@ -221,7 +221,7 @@ def analyze(
             shared["smoothing"] = smoothing
         Rt = estimate_Rt(cases, **shared, method="renewal" if Rt_method is None else Rt_method)
         if forecast_days is not None:
-            from kermack.estimation.forecast import forecast
+            from kermack.estimation.over_time.forecast import forecast
 
             try:
                 ahead = forecast(cases, days=forecast_days, seed=seed, **shared)

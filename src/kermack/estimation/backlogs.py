@@ -4,7 +4,7 @@ import numpy as np
 
 from kermack.arrays import Booleans, Floats, Integers
 from kermack.data.cases import Cases, most_common
-from kermack.estimation.stretch import Stretch
+from kermack.estimation.early_growth.stretch import Stretch
 
 _ADJACENT = np.array([-1, 1])
 _NEARBY = np.array([-3, -2, -1, 1, 2, 3])

@@ -18,7 +18,7 @@ from kermack.model.disease import Disease
 from kermack.results import plain
 from kermack.seeds import stream
 from kermack.simulation.ensemble import Ensemble
-from kermack.theory.gamma_series import as_gamma
+from kermack.theory.curves.gamma_series import as_gamma
 
 Fit = Literal["logarithms", "counts"]
 

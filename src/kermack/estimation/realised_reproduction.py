@@ -13,7 +13,7 @@ from kermack.arrays import Floats, Integers, read_only
 from kermack.errors import InputError, UndefinedError, unknown_name
 from kermack.results import Result, plain
 from kermack.simulation.outbreak import Outbreak
-from kermack.theory.averaging import Weights, day_window
+from kermack.theory.cohorts.averaging import Weights, day_window
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,7 +9,7 @@ from kermack.errors import UndefinedError
 from kermack.model.disease import Disease
 from kermack.model.periods import Periods
 from kermack.model.vaccination import PopulationLike
-from kermack.theory.gamma_series import as_gamma
+from kermack.theory.curves.gamma_series import as_gamma
 from kermack.theory.growth import R0_from_growth, rate_of
 from kermack.theory.spread import Controls, steady_spread
 

@@ -31,7 +31,7 @@ from kermack.theory.threshold import share_to_immunise
 if TYPE_CHECKING:
     import pandas as pd
 
-    from kermack.theory.trajectory import Peak, Trajectory
+    from kermack.theory.curves.trajectory import Peak, Trajectory
 
 _SMALL_POPULATION = 2000
 _NUMBERS = (
@@ -299,7 +299,7 @@ def _along(trajectory: Trajectory | None) -> tuple[Floats | None, Floats | None]
 def _curve_of(
     spread: Spread, population: PopulationLike | None, initial: Initial, controls: Controls
 ) -> Curve:
-    from kermack.theory.solve import outline  # SciPy's integrators are slow to import
+    from kermack.theory.curves.solve import outline  # SciPy's integrators are slow to import
 
     start: dict[str, Any] = {"initial": initial}
     notes: tuple[str, ...] = ()

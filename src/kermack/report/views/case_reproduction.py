@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from kermack.report.axes import BLUE, GREY, VERMILION
 from kermack.report.document import Chart, Document, Section
 from kermack.report.wording import number
-from kermack.theory.case_reproduction import CaseReproduction
+from kermack.theory.cohorts.case_reproduction import CaseReproduction
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

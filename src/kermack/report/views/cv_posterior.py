@@ -13,7 +13,7 @@ from kermack.report.wording import interval, number
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from kermack.estimation.cv_posterior import CvPosterior
+    from kermack.estimation.whole_epidemic.cv_posterior import CvPosterior
 
 
 def describe(posterior: CvPosterior) -> Document:

@@ -14,7 +14,7 @@ from kermack.report.wording import number, percent, with_interval
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from kermack.estimation.epidemic_estimate import EpidemicEstimate
+    from kermack.estimation.whole_epidemic.epidemic_estimate import EpidemicEstimate
 
 _MOST_POINTS = 2000
 

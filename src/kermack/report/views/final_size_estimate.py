@@ -15,7 +15,7 @@ from kermack.report.wording import number, percent, with_interval
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from kermack.estimation.final_size import FinalSizeEstimate
+    from kermack.estimation.whole_epidemic.final_size import FinalSizeEstimate
 
 _TOP = 125  # percent, with room for the legend
 

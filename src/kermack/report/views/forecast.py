@@ -16,7 +16,7 @@ from kermack.report.wording import interval, number, with_interval
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from kermack.estimation.forecast import Forecast
+    from kermack.estimation.over_time.forecast import Forecast
 
 _LEAST_DAYS_SHOWN = 56
 _LOG_SCALE_FROM = 10  # times the highest count shown

@@ -15,8 +15,8 @@ from kermack.report.wording import interval, number, with_interval
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from kermack.estimation.early_growth.growth_estimate import GrowthEstimate
     from kermack.estimation.estimate import Estimate
-    from kermack.estimation.growth_estimate import GrowthEstimate
 
 
 def describe(growth: GrowthEstimate) -> Document:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from kermack.report.axes import BLACK, BLUE, GREY, VERMILION
 from kermack.report.document import Chart, Document, Section
 from kermack.report.wording import number
-from kermack.theory.growth_phases import SETTLED_WITHIN, GrowthPhases
+from kermack.theory.curves.growth_phases import SETTLED_WITHIN, GrowthPhases
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

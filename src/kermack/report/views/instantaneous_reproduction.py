@@ -9,7 +9,7 @@ from kermack.report.axes import BLUE, GREY, VERMILION
 from kermack.report.document import Chart, Document, Section
 from kermack.report.views.case_reproduction import counted
 from kermack.report.wording import number
-from kermack.theory.instantaneous_reproduction import InstantaneousReproduction
+from kermack.theory.cohorts.instantaneous_reproduction import InstantaneousReproduction
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -14,7 +14,7 @@ from kermack.report.wording import percent, with_interval
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from kermack.estimation.offspring_fit import OffspringFit
+    from kermack.estimation.superspreading.offspring_fit import OffspringFit
 
 _MOST_BARS = 40
 _STRONG_BELOW = 0.5

@@ -13,7 +13,7 @@ from kermack.report.wording import number, percent
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from kermack.estimation.outbreak_end import OutbreakEnd
+    from kermack.estimation.over_time.outbreak_end import OutbreakEnd
 
 
 def describe(result: OutbreakEnd) -> Document:

@@ -13,7 +13,7 @@ from kermack.report.views.estimate import table_of, with_unit
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from kermack.estimation.period_fit import PeriodFit
+    from kermack.estimation.period_fitting.period_fit import PeriodFit
 
 _COLOURS = {"gamma": BLUE, "lognormal": VERMILION, "weibull": GREEN}
 _NAMES = {"gamma": "Gamma", "lognormal": "Log-normal", "weibull": "Weibull"}

@@ -17,8 +17,8 @@ if TYPE_CHECKING:
 
     from kermack.arrays import Floats
     from kermack.theory.count_distribution import CountDistribution
+    from kermack.theory.curves.trajectory import Trajectory
     from kermack.theory.prediction import Prediction
-    from kermack.theory.trajectory import Trajectory
 
 _PLENTIFUL = 0.05  # a total below this share of people hardly uses susceptibles up
 _VISIBLE = 1e-3  # of the peak

@@ -11,7 +11,7 @@ from kermack.report.wording import number
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from kermack.estimation.reproduction_range import ReproductionRange
+    from kermack.estimation.early_growth.reproduction_range import ReproductionRange
 
 
 def describe(spread: ReproductionRange) -> Document:

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from kermack.estimation.estimate import Estimate
-    from kermack.estimation.rt_series import RtSeries
+    from kermack.estimation.over_time.rt_series import RtSeries
 
 _ROWS_SHOWN = 10
 _MOST_MARKERS = 40

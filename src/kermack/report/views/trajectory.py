@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from kermack.report.axes import BLUE, GREEN, GREY, ORANGE, VERMILION, literal
 from kermack.report.document import Chart, Document, Section, Table
 from kermack.report.wording import number, percent
-from kermack.theory.trajectory import Trajectory
+from kermack.theory.curves.trajectory import Trajectory
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

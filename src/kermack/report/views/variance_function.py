@@ -13,7 +13,7 @@ from kermack.report.wording import number
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from kermack.theory.variance_function import VarianceFunction
+    from kermack.theory.generation_times.variance_function import VarianceFunction
 
 
 def describe(result: VarianceFunction) -> Document:

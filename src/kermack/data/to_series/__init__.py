@@ -1,0 +1,1 @@
+"""The third step of reading: from dated values to new cases in periods."""

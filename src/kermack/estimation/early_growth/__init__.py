@@ -1,0 +1,1 @@
+"""The growth rate in a window, and the R that it implies."""

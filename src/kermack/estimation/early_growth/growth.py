@@ -1,0 +1,242 @@
+"""How fast are cases growing, and what R does that imply?"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+from scipy.special import ndtri
+
+from kermack import checks
+from kermack.arrays import read_only
+from kermack.data.cases import Cases
+from kermack.distributions.base import Distribution
+from kermack.distributions.gamma import Gamma
+from kermack.errors import InputError, unknown_name
+from kermack.estimation.assumptions import NO_IMPORTS, STEADY_REPORTING
+from kermack.estimation.backlogs import find_backlogs, open_pause_notes, pool_pauses
+from kermack.estimation.early_growth import growth_notes, growth_textbook
+from kermack.estimation.early_growth.early_phase import early_phase
+from kermack.estimation.early_growth.growth_estimate import GrowthEstimate
+from kermack.estimation.early_growth.growth_variance import Chance
+from kermack.estimation.early_growth.growth_window import (
+    Window,
+    neighbouring_windows,
+    require_fit,
+    stated_window,
+)
+from kermack.estimation.early_growth.reproduction import R_from_growth, R_with_imports
+from kermack.estimation.early_growth.stretch import Curve, Stretch, fit_curve
+from kermack.estimation.estimate import Estimate
+from kermack.estimation.reporting import Completeness, completeness
+from kermack.estimation.series_checks import require_cases
+from kermack.estimation.timing import HOW_TO_GIVE_TIMING, Period, Timing, resolve_timing
+from kermack.model.disease import Disease
+from kermack.model.periods import Periods
+
+METHODS = {
+    "branching": "Poisson regression, allowing for chains of transmission and reporting noise",
+    "poisson": "Poisson regression",
+    "quasi-poisson": "quasi-Poisson regression",
+    "negative-binomial": "negative-binomial regression",
+    "two-point": "log ratio of two running totals",
+}
+# Without a stated timing, this one tells a real bend in the curve from chance. It enters no number.
+_STAND_IN = Timing(generation_time=Gamma(mean=5, sd=2.5), dispersion=1, stated={}, assumptions=())
+
+
+def estimate_growth(
+    cases: Cases,
+    window: Window | None = None,
+    *,
+    generation_time: Period | None = None,
+    latent: Period | None = None,
+    infectious: Period | None = None,
+    periods: Periods | None = None,
+    disease: str | Disease | None = None,
+    dispersion: float | None = None,
+    reporting_delay: Distribution | None = None,
+    method: str = "branching",
+    level: float = 0.95,
+) -> GrowthEstimate:
+    """The exponential growth rate of cases in a window, with the doubling time and R.
+
+    Args:
+        cases: The series, from `read_cases` or `Cases`.
+        window: The first and last date, or day number. Without it the early phase of growth is
+            found, and the result says why.
+        generation_time: The time from a case's infection to one that it causes. Without it, the
+            periods or a disease, there is no R, and the interval is too narrow.
+        latent: With `infectious`, in place of the generation time.
+        infectious: How long a case transmits.
+        periods: A latent and an infectious period that depend on each other.
+        disease: In place of any period, a name such as "sars", or a `Disease`.
+        dispersion: The negative-binomial k of secondary cases. It is 1 unless given, or less if
+            the periods imply less.
+        reporting_delay: For cases dated by onset, the time until they are reported. The last
+            counts are then corrected or left out.
+        method: "branching" is the Poisson regression with an interval that allows for chance in
+            transmission and for reporting noise. The textbook methods, whose intervals are too
+            narrow, are "poisson", "quasi-poisson", "negative-binomial" and "two-point".
+        level: The coverage that the intervals claim.
+
+    Raises:
+        InputError: If the window lies outside the data, or holds too few cases or dates.
+    """
+    timing = resolve_timing(
+        generation_time=generation_time,
+        latent=latent,
+        infectious=infectious,
+        periods=periods,
+        dispersion=dispersion,
+        disease=disease,
+    )
+    return fit_growth(cases, window, timing, reporting_delay, method, level)
+
+
+def fit_growth(
+    cases: Cases,
+    window: Window | None,
+    timing: Timing | None,
+    reporting_delay: Distribution | None,
+    method: str,
+    level: float,
+) -> GrowthEstimate:
+    """`estimate_growth`, for a timing that is already resolved."""
+    reported = completeness(require_cases(cases), reporting_delay)
+    counted, method = Stretch.of(cases, reported), _method_named(method)
+    usable = pool_pauses(counted) if method == "branching" else counted
+    fitter = _Fitter(cases, usable, reported, timing, method, checks.level(level))
+    reason, notes = None, list[str]()
+    if window is None:
+        require_fit(cases, usable, "The series")
+        chance, reason = early_phase(cases, usable, timing or _STAND_IN)
+    else:
+        stretch, notes = stated_window(cases, usable, window)
+        chance = fitter.chance(stretch)
+    if chance.curve.stretch.end == usable.end:
+        notes += open_pause_notes(cases, counted, usable)
+    return fitter.estimate(chance, reason, notes)
+
+
+def _method_named(method: object) -> str:
+    name = str(method).lower().replace("_", "-").replace(" ", "-")
+    if name not in METHODS:
+        raise unknown_name("method", method, METHODS)
+    return name
+
+
+@dataclass(frozen=True)
+class _Fitter:
+    """Everything that decides an estimate, but for the window."""
+
+    cases: Cases
+    usable: Stretch
+    reported: Completeness
+    timing: Timing | None
+    method: str
+    level: float
+
+    def chance(self, stretch: Stretch) -> Chance:
+        return Chance(fit_curve(stretch), self.timing or _STAND_IN)
+
+    def estimate(self, chance: Chance, reason: str | None, notes: list[str]) -> GrowthEstimate:
+        cases, stretch = self.cases, chance.curve.stretch
+        curve, margin = self._curve_and_margin(chance)
+        lower, upper = curve.rate - margin, curve.rate + margin
+        notes = [*notes, *growth_notes.gap_notes(cases, chance.curve)]
+        doubts = []
+        if (backlogs := find_backlogs(stretch, chance.curve.rate)).any():
+            others = stretch[~backlogs]
+            without = fit_curve(others).rate if others.has_finite_rate else None
+            notes.append(growth_notes.backlog_note(cases, stretch, backlogs, without))
+            doubts += growth_notes.backlog_doubts(chance.curve, backlogs, without, margin)
+            if without is not None and self.method == "branching":
+                lower, upper = min(lower, without), max(upper, without)
+        generation = self.timing.generation_time.mean if self.timing else None
+        shape = growth_notes.shape_doubts(chance, generation)
+        notes += shape.values()
+        rate = Estimate(
+            name="Growth rate",
+            value=curve.rate,
+            lower=lower,
+            upper=upper,
+            level=self.level,
+            method=self._description,
+        )
+        R = None
+        if self.timing is not None:
+            R = R_with_imports(cases, chance, self.level) or R_from_growth(rate, self.timing)
+            notes += R.notes
+        notes += self._method_notes()
+        if stretch.end > cases.offsets[self.reported.provisional].min(initial=stretch.end):
+            notes += self.reported.notes
+        last_period = cases.offsets[np.searchsorted(cases.offsets, stretch.end) - 1]
+        return GrowthEstimate(
+            **vars(replace(rate, notes=(*cases.notes, *notes))),
+            cases=cases,
+            window=(cases.date_at(stretch.first), cases.date_at(last_period)),
+            window_reason=reason,
+            window_cases=int(stretch.total),
+            fitted=read_only(curve.on(np.arange(stretch.first, stretch.end))),
+            backlogs=tuple(map(cases.date_at, (stretch.starts + stretch.days - 1)[backlogs])),
+            is_exponential=chance.is_exponential,
+            R=R,
+            assumptions=self._assumptions(automatic=reason is not None),
+            _doubts=(*doubts, *shape),
+            _refit_nearby=partial(self._nearby, stretch),
+        )
+
+    def _nearby(self, stretch: Stretch) -> list[GrowthEstimate]:
+        estimates = []
+        for window in neighbouring_windows(self.usable, stretch):
+            try:
+                estimates.append(self.estimate(self.chance(window), None, []))
+            except InputError:  # a textbook method cannot take every window
+                continue
+        return estimates
+
+    def _curve_and_margin(self, chance: Chance) -> tuple[Curve, float]:
+        curve = chance.curve
+        if self.method == "branching" and self.timing is not None:
+            return curve, chance.margin(self.level)
+        if self.method == "branching":
+            scatter = max(curve.scatter, 1.0) if len(curve.stretch) > 2 else 1.0
+            variance = scatter / curve.information
+        elif self.method == "two-point":
+            curve, variance = growth_textbook.two_point(self.cases, self.usable, curve.stretch)
+        else:
+            curve, variance = growth_textbook.REGRESSIONS[self.method](curve)
+        return curve, float(ndtri((1 + self.level) / 2)) * math.sqrt(variance)
+
+    @property
+    def _description(self) -> str:
+        if self.method == "branching" and self.timing is None:
+            return "Poisson regression, allowing for scatter about the curve"
+        return METHODS[self.method]
+
+    def _method_notes(self) -> list[str]:
+        if self.timing is None:
+            return [
+                "Without a generation time there is no R, and the interval is too narrow: it "
+                "leaves out that chance in one generation carries into the next. "
+                + HOW_TO_GIVE_TIMING
+            ]
+        if self.method == "branching":
+            return []
+        return [
+            f"The interval of method={self.method} is too narrow for an outbreak: it takes counts "
+            "to be independent, though each generation inherits the last one's luck."
+        ]
+
+    def _assumptions(self, *, automatic: bool) -> tuple[str, ...]:
+        assumptions = [
+            *(self.timing.assumptions if self.timing else ()),
+            *self.reported.assumptions,
+        ]
+        assumptions.append(STEADY_REPORTING)
+        if self.timing is not None and self.cases.imported is None:
+            assumptions.append(NO_IMPORTS)
+        if self.timing is None and automatic:
+            assumptions.append("Only for choosing the window, a generation is taken as 5 days.")
+        return tuple(assumptions)

@@ -1,0 +1,142 @@
+"""What a reader must be told about the counts behind a growth rate."""
+
+import numpy as np
+
+from kermack.arrays import Booleans, Integers
+from kermack.data.cases import Cases
+from kermack.data.phrases import listed
+from kermack.estimation.early_growth.growth_variance import PLAIN_BEND, Chance
+from kermack.estimation.early_growth.stretch import Curve, Stretch, fit_curve
+
+_MOST_NAMED = 5
+_FEW_CASES = 30
+_NOTABLE_SHARE = 0.15  # of the window's cases
+_NOTABLE_SHIFT = 1 / 3  # of half the interval
+_UNLIKELY_ZERO = 12  # cases expected
+
+
+def gap_notes(cases: Cases, curve: Curve) -> list[str]:
+    """On days in the window that have no count of their own."""
+    stretch = curve.stretch
+    notes = []
+    blank = np.setdiff1d(np.arange(stretch.first, stretch.end), stretch.each_day, True)
+    if blank.size:
+        notes.append(
+            f"In the window there is no count for {_days(cases, blank)}. "
+            "The fit skips such days, and does not take them for zeros."
+        )
+    if stretch.days.max() > 1:
+        notes += _pooling_notes(cases, stretch)
+    zeros = (stretch.counts == 0) & (curve.expected > _UNLIKELY_ZERO)
+    if zeros.any():
+        notes.append(
+            f"The count is 0 on {_days(cases, stretch.starts[zeros])}, where the curve expects "
+            f"{curve.expected[zeros].min():,.0f} or more. The fit takes that as true; if nothing "
+            "was reported then, leave the count blank or remove the row of a running total."
+        )
+    return notes
+
+
+def backlog_note(cases: Cases, stretch: Stretch, backlogs: Booleans, without: float | None) -> str:
+    """On the backlogs in the window. `without` is the growth rate of the other counts."""
+    spikes = stretch[backlogs]
+    largest = np.sort(np.argsort(-spikes.counts, kind="stable")[:_MOST_NAMED])
+    named = [
+        f"{spikes.counts[at]:,.0f} cases {_when(cases, spikes.starts[at], spikes.days[at])}"
+        for at in largest
+    ]
+    effect = (
+        "The other counts give no growth rate by themselves, so do not rely on this one."
+        if without is None
+        else f"The estimate includes them; without them the growth rate is {without:.3g} a day."
+    )
+    return (
+        "Far above the neighbouring counts, and so probably a backlog of reports or a single "
+        f"event: {listed(named, of=len(spikes))}. {effect}"
+    )
+
+
+def backlog_doubts(
+    curve: Curve, backlogs: Booleans, without: float | None, margin: float
+) -> list[str]:
+    """A clause on the backlogs, unless they are small and hardly move the rate."""
+    small = curve.stretch.counts[backlogs].sum() < _NOTABLE_SHARE * curve.stretch.total
+    if small and without is not None and abs(without - curve.rate) < _NOTABLE_SHIFT * margin:
+        return []
+    if (count := backlogs.sum()) == 1:
+        return ["one count in the window looks like a backlog"]
+    return [f"{count} counts in the window look like backlogs"]
+
+
+def shape_doubts(chance: Chance, generation: float | None) -> dict[str, str]:
+    """Why the window may not bear one exponential curve: each gist, with its note.
+
+    `generation` is in days, if known.
+    """
+    stretch = chance.curve.stretch
+    doubts = {}
+    if not chance.is_exponential:
+        doubts["growth in the window is not exponential"] = (
+            f"Growth in the window is not exponential: {_how_it_bends(chance)}. One rate is only "
+            "an average over it. Choose a shorter window=, or read R(t)."
+        )
+    if stretch.total < _FEW_CASES:
+        doubts[f"it rests on only {stretch.total:.0f} cases"] = (
+            f"The window holds only {stretch.total:.0f} cases, so the estimate is rough."
+        )
+    if len(stretch) == 2:
+        doubts["there are only two counts"] = (
+            "With only two counts, the interval cannot allow for noise in reporting."
+        )
+    with_cases = stretch[stretch.counts > 0]
+    if generation is not None and with_cases.end - with_cases.first < generation:
+        doubts["the cases span less than one generation"] = (
+            f"The cases in the window span less than one generation of {generation:.3g} days, so "
+            "they may be one cluster's rise or fall and not the outbreak's growth. If so, R is "
+            "far off."
+        )
+    return doubts
+
+
+def _pooling_notes(cases: Cases, stretch: Stretch) -> list[str]:
+    within = np.isin(cases.offsets, stretch.each_day)
+    ends = cases.offsets + cases.days
+    notes = []
+    if cases.step == 1 and (long := within & (cases.days > 1)).any():
+        spans = zip(cases.offsets[long], ends[long] - 1, strict=True)
+        unreported = np.concatenate([np.arange(first, last) for first, last in spans])
+        notes.append(
+            f"In the window there is no report on {_days(cases, unreported)}. "
+            "The fit spreads the next report's cases over the whole gap."
+        )
+    if (pauses := within & ~np.isin(ends, stretch.starts + stretch.days)).any():
+        notes.append(
+            f"The count is 0 on {_days(cases, cases.offsets[pauses])}, among counts too large for "
+            "a true zero. The fit takes such a day for a pause in reporting, and spreads the next "
+            "report's cases over it; method=poisson takes the zeros as they stand."
+        )
+    return notes
+
+
+def _how_it_bends(chance: Chance) -> str:
+    if abs(chance.bend) < PLAIN_BEND:
+        return "it comes in waves"
+    stretch = chance.curve.stretch
+    halves = stretch[: len(stretch) // 2], stretch[len(stretch) // 2 :]
+    way = "it speeds up" if chance.bend > 0 else "it slows down"
+    if not all(half.has_finite_rate for half in halves):
+        return way
+    first, second = (fit_curve(half).rate for half in halves)
+    if (second > first) != (chance.bend > 0):
+        return way
+    return f"its rate is {first:.3g} a day in the first half and {second:.3g} in the second"
+
+
+def _when(cases: Cases, start: int, days: int) -> str:
+    if days == 1:
+        return f"on {cases.label(start)}"
+    return f"in the {days} days to {cases.label(start + days - 1)}"
+
+
+def _days(cases: Cases, offsets: Integers) -> str:
+    return listed([cases.label(offset) for offset in offsets[:_MOST_NAMED]], of=offsets.size)

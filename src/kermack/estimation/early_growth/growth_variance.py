@@ -1,0 +1,186 @@
+"""How far chance moves a fitted growth rate, when each generation inherits the last one's luck.
+
+A statistic here is a weighted sum of counts. One more case on some day changes it directly and
+through all of that case's descendants, and so does one case being more infectious than usual.
+Those chances are independent, so their squared effects add up to the variance.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.special import stdtrit
+
+from kermack.arrays import Floats, Integers
+from kermack.estimation.early_growth.stretch import Curve
+from kermack.estimation.timing import Timing
+
+PLAIN_BEND = 3.0  # standard errors
+_PLAIN_DOUBLE_BEND = 4.0
+_LEAST_FREEDOM = 3.0  # below it Satterthwaite's rule gives intervals far wider than needed
+_LEAD_IN_GENERATIONS = 4
+_LEAST_ANCESTRY = 0.1  # cases; days before the curve has summed to this have no chance to add
+_MOST_EXCESS = 3.5  # it tends to 4 as the noise grows without bound
+_NOISE_LAGS = (1, 2, 3)  # between them, they pair each day of the week with each other one
+
+
+@dataclass(frozen=True, kw_only=True)
+class Variance:
+    """The variance of a statistic, by its source."""
+
+    transmission: float
+    reporting: float
+    degrees_of_freedom: float  # finite, because the reporting noise is itself estimated
+
+    @property
+    def total(self) -> float:
+        return self.transmission + self.reporting
+
+
+@dataclass(frozen=True, eq=False)
+class Chance:
+    """The random part of counts that follow `curve` on average."""
+
+    curve: Curve
+    timing: Timing
+
+    @cached_property
+    def rate_variance(self) -> Variance:
+        spread = self._variance(self.curve.times / self.curve.information)
+        # Within a generation, chains can steady a slope. That is lost if few cases are reported.
+        return replace(spread, transmission=max(spread.transmission, 1 / self.curve.information))
+
+    def margin(self, level: float) -> float:
+        """Half the width of the rate's interval."""
+        spread = self.rate_variance
+        return float(stdtrit(spread.degrees_of_freedom, (1 + level) / 2)) * math.sqrt(spread.total)
+
+    def _variance(self, weights: Floats) -> Variance:
+        """Of the sum of `weights * counts`, for weights under which the curve sums to 0."""
+        curve, stretch = self.curve, self.curve.stretch
+        days = np.arange(stretch.first - self._lead_in, stretch.end)
+        cases = curve.on(days)
+        counted = stretch.each_day - days[0]
+        complete = stretch.complete[stretch.each_day]
+        weight_by_day = np.repeat(weights, stretch.days)
+        direct = np.zeros(days.size)
+        direct[counted] = weight_by_day * complete * cases[counted]
+        by_day = self._squared_effects(direct) / cases
+        possible = np.cumsum(cases) >= min(_LEAST_ANCESTRY, cases.max())
+        not_yet_reported = weight_by_day**2 @ (complete * (1 - complete) * cases[counted])
+        transmission = float(by_day @ possible + not_yet_reported)
+        noise, noise_variance = self.noise
+        exposure = float(((weights * curve.expected) ** 2).sum())
+        total = transmission + noise * exposure
+        doubt = noise_variance * exposure**2 if noise > 0 else 0.0
+        return Variance(
+            transmission=transmission,
+            reporting=noise * exposure,
+            degrees_of_freedom=max(2 * total**2 / doubt, _LEAST_FREEDOM) if doubt else math.inf,
+        )
+
+    @cached_property
+    def bend(self) -> float:
+        """By how many standard errors growth speeds up (above 0) or slows down (below 0)."""
+        overall, noise = self._departure(2), self.noise[0]
+        if abs(overall) >= PLAIN_BEND or noise == 0:
+            return overall
+        # Noise in the large counts can drown a bend that the small ones show plainly.
+        return max(overall, self._departure(2, noise), key=abs)
+
+    @cached_property
+    def is_exponential(self) -> bool:
+        """False if the counts plainly bend away from the curve, once or twice."""
+        return abs(self.bend) < PLAIN_BEND and abs(self._departure(3)) < _PLAIN_DOUBLE_BEND
+
+    def _departure(self, degree: int, noise: float = 0.0) -> float:
+        """The score test for a further power of time in the regression."""
+        curve = self.curve
+        if len(curve.stretch) <= degree + 1:
+            return 0.0
+        powers = np.vander(curve.times / np.ptp(curve.times), degree + 1, increasing=True)
+        damping = 1 / (1 + noise * curve.expected)
+        root = np.sqrt(curve.expected * damping)
+        lower, highest = powers[:, :-1], powers[:, -1]
+        weights = highest - lower @ np.linalg.lstsq(lower * root[:, None], highest * root)[0]
+        weights *= damping
+        spread = math.sqrt(self._variance(weights).total)
+        return float(weights @ curve.stretch.counts) / spread if spread else 0.0
+
+    @cached_property
+    def noise(self) -> tuple[float, float]:
+        """The squared cv of reporting noise, and the variance of that estimate.
+
+        It is what transmission leaves unexplained of the ratios between nearby counts.
+        """
+        stretch, expected = self.curve.stretch, self.curve.expected
+        if len(stretch) < 3:
+            return 0.0, 0.0
+        mostly_daily = 2 * np.count_nonzero(stretch.days == 1) > len(stretch)
+        lags = _NOISE_LAGS if mostly_daily else _NOISE_LAGS[:1]
+        earlier = np.concatenate([np.arange(len(stretch) - lag) for lag in lags])
+        later = np.concatenate([np.arange(lag, len(stretch)) for lag in lags])
+        both = stretch.counts[earlier] + stretch.counts[later]
+        earlier, later, both = earlier[both > 0], later[both > 0], both[both > 0]
+        pair = expected[earlier] + expected[later]
+        share = np.clip(expected[later] / pair, 1e-6, 1 - 1e-6)
+        squared = ((stretch.counts[later] / both - share) / (share * (1 - share))) ** 2
+        explained = (1 / (share * (1 - share)) + self._inherited(earlier, later)) / both
+        excess = 0.0
+        for _ in range(4):
+            precision = (explained + excess) ** -2
+            excess = max(float(precision @ (squared - explained) / precision.sum()), 0.0)
+        # Overlapping pairs hold about as much as two thirds of one independent pair a period.
+        variance = 3 * len(lags) / float(precision.sum())
+        # Two counts with gamma noise of squared cv c give an excess of 4c / (2 + c).
+        excess = min(excess, _MOST_EXCESS)
+        return 2 * excess / (4 - excess), variance / 4
+
+    def _inherited(self, earlier: Integers, later: Integers) -> Floats:
+        """What transmission adds to Poisson's variance of log ratios, for one case in the pair."""
+        stretch = self.curve.stretch
+        lengths = stretch.days[earlier], stretch.days[later]
+        apart = stretch.starts[later] - stretch.starts[earlier]
+        shapes = list(zip(lengths[0].tolist(), apart.tolist(), lengths[1].tolist(), strict=True))
+        by_shape = {shape: self._inherited_by_pair(*shape) for shape in set(shapes)}
+        return np.array([by_shape[shape] for shape in shapes])
+
+    def _inherited_by_pair(self, first_days: int, apart: int, second_days: int) -> float:
+        days = np.arange(-self._lead_in, apart + second_days)
+        cases = np.exp(np.clip(self.curve.rate * (days - apart), -200, 200))
+        first = cases * ((days >= 0) & (days < first_days))
+        second = cases * (days >= apart)
+        in_first, in_second = first.sum(), second.sum()
+        variance = (self._squared_effects(second / in_second - first / in_first) / cases).sum()
+        return float(max(variance - 1 / in_first - 1 / in_second, 0.0) * (in_first + in_second))
+
+    def _squared_effects(self, direct: Floats) -> Floats:
+        """From each day's direct part in a statistic, the squared effects of a case on that day."""
+        in_all = np.convolve(direct[::-1], self._descendants[: direct.size])[: direct.size][::-1]
+        return np.asarray(in_all**2 + (in_all - direct) ** 2 / self.timing.dispersion)
+
+    @property
+    def _lead_in(self) -> int:
+        return math.ceil(_LEAD_IN_GENERATIONS * self.timing.generation_time.mean)
+
+    @cached_property
+    def _descendants(self) -> Floats:
+        """A case and its descendants 0, 1, 2, ... days on, relative to the curve's growth."""
+        stretch, weights = self.curve.stretch, self.timing.weights
+        length = stretch.end - stretch.first + self._lead_in
+        weights = weights[:length]
+        with np.errstate(divide="ignore"):
+            logs = np.log(weights) - self.curve.rate * np.arange(weights.size)
+        share = np.exp(logs - logs.max())
+        share /= share.sum()
+        # The power series of 1 / (1 - share), by Newton's steps that each double its length.
+        series = -share
+        series[0] = max(share[1:].sum(), 1e-12)
+        inverse = 1 / series[:1]
+        while inverse.size < length:
+            size = min(2 * inverse.size, length)
+            error = -np.convolve(series[:size], inverse)[:size]
+            error[0] += 2
+            inverse = np.convolve(inverse, error)[:size]
+        return np.asarray(inverse)

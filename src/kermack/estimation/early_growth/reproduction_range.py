@@ -1,0 +1,114 @@
+"""How far R could be off because the periods are poorly known (Britton and Lindenstrand 2008)."""
+
+import itertools
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from kermack import checks
+from kermack.errors import InputError
+from kermack.estimation.early_growth.reproduction import R_at, decline_notes
+from kermack.estimation.timing import Period, Timing, require_timing, resolve_timing
+from kermack.results import Result, plain
+
+
+@dataclass(frozen=True, kw_only=True)
+class Influence:
+    """R at each end of one unknown's range, with the other unknowns at their midpoints."""
+
+    unknown: str
+    low: float
+    high: float
+    R_at_low: float
+    R_at_high: float
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ReproductionRange(Result):
+    """The spread of R over what is not known about the periods, at one growth rate.
+
+    It is no confidence interval: it leaves out chance in the counts.
+
+    Attributes:
+        growth_rate: Per day.
+        value: R with every unknown at its midpoint.
+        lower: The least R within the ranges.
+        upper: The greatest.
+        corners: For every combination of the ranges' ends, the unknowns and "R".
+        influences: What each unknown does by itself, the one that matters most first.
+    """
+
+    growth_rate: float
+    value: float
+    lower: float
+    upper: float
+    corners: tuple[Mapping[str, float], ...]
+    influences: tuple[Influence, ...]
+    notes: tuple[str, ...]
+
+    def to_frame(self) -> pd.DataFrame:
+        """The table of corners."""
+        return pd.DataFrame(self.corners)
+
+    def to_dict(self) -> dict[str, Any]:
+        content: dict[str, Any] = plain(vars(self) | {"influences": map(vars, self.influences)})
+        return content
+
+    def __repr__(self) -> str:
+        return (
+            f"R {self.value:.4g} (range {self.lower:.4g} to {self.upper:.4g}) at a growth rate of "
+            f"{self.growth_rate:.4g}; {self.influences[0].unknown} matters most"
+        )
+
+
+def R_range(
+    rate: float,
+    *,
+    generation_time: Period | None = None,
+    latent: Period | None = None,
+    infectious: Period | None = None,
+) -> ReproductionRange:
+    """The range of R at a growth rate of `rate` a day, where a period is `Uncertain`."""
+    timing = resolve_timing(generation_time=generation_time, latent=latent, infectious=infectious)
+    timing = require_timing(timing, "A range of R")
+    if not timing.unknowns:
+        raise InputError(
+            "No period has a range, so R has none. Give one, as in Uncertain(Gamma, mean=(3, 11), "
+            "cv=0.5), or use R0_from_growth for a single value."
+        )
+    return range_at(checks.finite("rate", rate), timing)
+
+
+def range_at(rate: float, timing: Timing, *, local_share: float = 1.0) -> ReproductionRange:
+    """For a timing with unknowns. `local_share` of the infectors are local, the rest imported."""
+    unknowns = timing.unknowns
+    names = [f"{period}_{parameter}" for period, parameter in unknowns]
+
+    def R(values: Mapping[tuple[str, str], float]) -> float:
+        return local_share * R_at(rate, timing.generation_time_at(values))
+
+    corners = [
+        dict(zip(names, ends, strict=True)) | {"R": R(dict(zip(unknowns, ends, strict=True)))}
+        for ends in itertools.product(*unknowns.values())
+    ]
+    influences = [
+        Influence(
+            unknown=name, low=low, high=high, R_at_low=R({key: low}), R_at_high=R({key: high})
+        )
+        for name, (key, (low, high)) in zip(names, unknowns.items(), strict=True)
+    ]
+    middle = R({})
+    # The extremes lie at corners wherever R is monotone in each unknown; these guard the rest.
+    inner = [middle, *(end for one in influences for end in (one.R_at_low, one.R_at_high))]
+    every = [*inner, *(corner["R"] for corner in corners)]
+    return ReproductionRange(
+        growth_rate=rate,
+        value=middle,
+        lower=min(every),
+        upper=max(every),
+        corners=tuple(corners),
+        influences=tuple(sorted(influences, key=lambda one: -abs(one.R_at_high - one.R_at_low))),
+        notes=tuple(decline_notes(rate, rate, timing.generation_time)),
+    )

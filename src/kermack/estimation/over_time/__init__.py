@@ -1,0 +1,1 @@
+"""R over time, and what comes next, from the renewal model."""

@@ -1,0 +1,78 @@
+"""What a reader must be told about how reports became the cases of each day."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from kermack.arrays import Floats, Integers
+from kermack.data.cases import Cases
+from kermack.data.phrases import counted, listed
+from kermack.estimation.assumptions import NO_IMPORTS, STEADY_REPORTING
+from kermack.estimation.backlogs import find_backlogs, open_pause_notes
+from kermack.estimation.early_growth.stretch import Stretch
+
+_MOST_NAMED = 3
+
+
+def pause_notes(cases: Cases, usable: Stretch, pooled: Stretch) -> list[str]:
+    notes = open_pause_notes(cases, usable, pooled)
+    if zeros := len(usable.between(0, pooled.end)) - len(pooled):
+        notes.append(
+            f"Reporting seems to have paused on {counted(zeros, 'date')} with a count of 0. For "
+            "R(t) and any forecast, the next report's cases are spread over the pause."
+        )
+    return notes
+
+
+def scatter_notes(cases: Cases, used: Stretch, weekday: Floats) -> list[str]:
+    """On a weekly rhythm, and on counts that stand out from it."""
+    notes = []
+    levelled = replace(used, complete=used.complete[: weekday.size] * weekday)
+    # In a weekly series, a last count of three times the one before may be plain growth.
+    backlogs = used[find_backlogs(levelled, 0.0) & (used.days < 7) & (used.starts > 0)]
+    if len(backlogs):
+        latest_first = (backlogs.starts + backlogs.days - 1)[::-1]
+        notes.append(
+            f"The count stands far above its neighbours on {_days(cases, latest_first)}. If that "
+            "is a backlog, R(t) is too high then and too low afterwards: make the count blank, or "
+            "date its cases."
+        )
+    if np.any(weekday != 1):
+        notes.append("Reports follow the day of the week. That rhythm was taken out of R(t).")
+    return notes
+
+
+def infector_notes(cases: Cases, introductions: Integers) -> list[str]:
+    notes = []
+    if introductions.size:
+        notes.append(
+            f"No earlier case can have caused those of {_days(cases, introductions)}, so they "
+            "count as introductions: they infect others, but add nothing to R(t). Mark any other "
+            "such cases with imported=."
+        )
+    blank = np.isnan(cases.counts)
+    blank[0] = False  # as in every running total; it is inferred like the days before the series
+    if blank.any():
+        notes.append(
+            f"For {counted(cases.days[blank].sum(), 'day')} without a count, the cases that went "
+            "on to infect others were inferred from the counts on either side."
+        )
+    if cases.imported is not None and np.any(np.isnan(cases.imported) & ~np.isnan(cases.counts)):
+        notes.append(
+            "Some counts of imported cases are blank, and were filled in from any on either "
+            "side. If a blank means none, write 0."
+        )
+    return notes
+
+
+def assumptions(cases: Cases) -> tuple[str, ...]:
+    stated = [STEADY_REPORTING]
+    if cases.imported is None:
+        stated.append(NO_IMPORTS)
+    if np.any(cases.days[~np.isnan(cases.counts)] > 1):
+        stated.append("Counts that cover several days were spread along a smooth curve.")
+    return tuple(stated)
+
+
+def _days(cases: Cases, offsets: Integers) -> str:
+    return listed([cases.label(offset) for offset in offsets[:_MOST_NAMED]], of=offsets.size)

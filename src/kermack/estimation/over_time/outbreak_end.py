@@ -1,0 +1,217 @@
+"""The chance that an outbreak is over.
+
+It is over if no known case infects anyone more. Each day's cases have a gamma total infectivity,
+which is updated by the offspring that they have had so far: a case that infected many will
+probably infect more, and one that has been quiet probably will not.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from kermack import checks
+from kermack.arrays import Floats, read_only
+from kermack.data.cases import Cases
+from kermack.distributions.base import Distribution, require_distribution
+from kermack.errors import UndefinedError
+from kermack.estimation.over_time.current_r import CurrentR, current_R
+from kermack.estimation.over_time.daily_curve import DailyCurve, daily_curve
+from kermack.estimation.reporting import completeness
+from kermack.estimation.series_checks import LONGEST_PERIOD, require_series
+from kermack.estimation.timing import Period, Timing, require_timing, resolve_timing
+from kermack.model.disease import Disease
+from kermack.model.periods import Periods
+from kermack.results import Result, plain
+
+_R_NODES = 48
+_ALLOCATION_ROUNDS = 10
+_POISSON_DISPERSION = 1e12
+_AS_GOOD_AS_SURE = 0.9999
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class OutbreakEnd(Result):
+    """The chance that no more local cases will come, now and after further days without one.
+
+    Attributes:
+        dates: The last day with a count, and the days after it.
+        if_quiet: The chance at the end of each of `dates`, if no case is reported until then.
+        quiet_days: The days since the last period with a case.
+        R: The reproduction number as given, or its estimate, whose uncertainty is included.
+    """
+
+    cases: Cases
+    dates: Any
+    if_quiet: Floats
+    quiet_days: int
+    R: float
+    notes: tuple[str, ...]
+    assumptions: tuple[str, ...]
+
+    @property
+    def probability(self) -> float:
+        """The chance that the outbreak is over now."""
+        return float(self.if_quiet[0])
+
+    def date_reaching(self, probability: float) -> Any:
+        """The first of `dates` on which the chance is at least `probability`, if no case comes.
+
+        Raises:
+            UndefinedError: If that lies beyond the last of `dates`.
+        """
+        reached = self.if_quiet >= checks.share("probability", probability)
+        if not reached.any():
+            raise UndefinedError(
+                f"The chance does not reach {probability:g} in the {reached.size - 1} days that "
+                f"were worked out; it comes to {self.if_quiet[-1]:.6g}."
+            )
+        return self.cases.date_at(self.cases.offset_of(self.dates[0]) + reached.argmax())
+
+    def to_frame(self) -> pd.DataFrame:
+        """The chance by date, if no case is reported until then."""
+        return pd.DataFrame({"date": self.dates, "probability": self.if_quiet})
+
+    def to_dict(self) -> dict[str, Any]:
+        """The chance now and by date, with what it rests on."""
+        names = ("probability", "quiet_days", "R", "if_quiet", "notes", "assumptions")
+        content = {name: getattr(self, name) for name in names}
+        return dict(plain({**content, "dates": np.asarray(self.dates)}))
+
+    def __repr__(self) -> str:
+        return (
+            f"OutbreakEnd(probability={self.probability:.4g} after {self.quiet_days} days "
+            f"without a case, R={self.R:.3g})"
+        )
+
+
+def outbreak_end(
+    cases: Cases,
+    *,
+    R: float | None = None,
+    generation_time: Period | None = None,
+    latent: Period | None = None,
+    infectious: Period | None = None,
+    periods: Periods | None = None,
+    disease: str | Disease | None = None,
+    dispersion: float | None = None,
+    reporting_delay: Distribution | None = None,
+) -> OutbreakEnd:
+    """The chance that the outbreak is over: that no more local cases will follow the known ones.
+
+    Args:
+        cases: The counts, with the zeros since the last case.
+        R: The reproduction number that holds now. Without it, R is estimated from the latest
+            days that hold 10 local cases, and the chance is averaged over its uncertainty.
+        generation_time: The time from a case's infection to one that it causes.
+        latent: The latent period, beside `infectious`.
+        infectious: The infectious period, in place of `generation_time`.
+        periods: A latent and an infectious period that depend on each other.
+        disease: A `Disease` or the name of a known one, in place of any period. Its R0 is not used.
+        dispersion: The negative-binomial k of secondary cases. It is at most 1 unless given.
+        reporting_delay: The time from onset to report, for cases dated by onset.
+    """
+    purpose = "The chance that an outbreak is over"
+    cases = require_series(cases, purpose)
+    timing = require_timing(
+        resolve_timing(
+            generation_time=generation_time,
+            latent=latent,
+            infectious=infectious,
+            periods=periods,
+            disease=disease,
+            dispersion=dispersion,
+        ),
+        purpose,
+    )
+    if R is not None:
+        return chance_of_end(cases, timing, checks.non_negative("R", R), reporting_delay)
+    curve = daily_curve(cases, timing, completeness(cases, reporting_delay))
+    current = current_R(cases, curve, 7, 0.95, way_out="Give R= yourself.")
+    return chance_of_end(cases, timing, current, reporting_delay)
+
+
+def chance_of_end(
+    cases: Cases, timing: Timing, R: float | CurrentR, delay: Distribution | None
+) -> OutbreakEnd:
+    # Cases not yet reported count here as offspring still to come, so nothing is scaled up.
+    as_reported = completeness(cases, None)
+    curve = daily_curve(cases, timing, as_reported)
+    last = np.flatnonzero(~np.isnan(cases.counts))[-1]
+    end = int(cases.offsets[last] + cases.days[last])
+    notes = list(cases.notes)
+    if isinstance(R, CurrentR):
+        values = R.evidence.quantile((np.arange(_R_NODES) + 0.5) / _R_NODES)
+        typical, notes = R.estimate.value, [*notes, *R.notes]
+    else:
+        values, typical = np.array([R]), R
+    lags = curve.weights
+    if delay is None:
+        notes += as_reported.notes
+    else:
+        waits = require_distribution("reporting_delay", delay).discretize(days=LONGEST_PERIOD)
+        lags = np.convolve(lags, waits[: np.searchsorted(waits.cumsum(), 1 - 1e-6) + 1])
+    if_quiet = _if_quiet(curve, end, lags, values)
+    seen = np.nan_to_num(cases.counts) + np.nan_to_num(
+        0 if cases.imported is None else cases.imported
+    )
+    latest = np.flatnonzero(seen)[-1]
+    if np.isnan(cases.counts[latest:last]).any():
+        notes.append(
+            "Some days since the last case have no count. Cases on them would change this."
+        )
+    return OutbreakEnd(
+        cases=cases,
+        dates=cases.date_at(end - 1 + np.arange(if_quiet.size)),
+        if_quiet=read_only(if_quiet),
+        quiet_days=max(end - int(cases.offsets[latest] + cases.days[latest]), 0),
+        R=typical,
+        notes=tuple(notes),
+        assumptions=(
+            *timing.assumptions,
+            "The chance that the outbreak is over holds if every case is reported and none is "
+            "imported from now on. Chains of unreported cases make the true chance lower.",
+        ),
+    )
+
+
+def _if_quiet(curve: DailyCurve, end: int, lags: Floats, values: Floats) -> Floats:
+    """The chance of no more cases ever, over that of none in the next 0, 1, 2, ... days.
+
+    `lags` runs from a case's date to the report of its offspring. `values` are equally likely Rs.
+    """
+    k = min(curve.dispersion, _POISSON_DISPERSION)
+    recent = slice(curve.lead + max(end - 2 * lags.size, 0), curve.lead + end)
+    infectors = curve.infectors[recent]
+    age = np.arange(infectors.size)[::-1]
+    passed = lags.cumsum()
+    ahead = np.minimum(age + np.arange(min(lags.size, LONGEST_PERIOD))[:, None], lags.size - 1)
+    # The share of each day's offspring that is reported by each coming day, and in the end.
+    due = np.vstack([passed[ahead], np.ones(age.size)])
+    done = due[0]
+    shape = k * infectors + _offspring_so_far(
+        infectors, curve.offspring[recent], curve.weights, k, float(np.median(values)) * done
+    )
+    to_come = np.maximum(due - done, 0)
+    log_quiet = np.logaddexp.reduce(
+        [-np.log1p(R * to_come / (k + R * done)) @ shape for R in values], axis=0
+    )
+    chance = np.exp(np.minimum(log_quiet[-1] - log_quiet[:-1], 0))
+    return np.asarray(chance[: np.searchsorted(chance, _AS_GOOD_AS_SURE) + 1])
+
+
+def _offspring_so_far(
+    infectors: Floats, offspring: Floats, weights: Floats, k: float, expected: Floats
+) -> Floats:
+    """How many of `offspring` each day's cases had, on average over who may have infected whom."""
+    later = np.append(0.0, weights[1:])  # or a lone case would be its own infector
+    had = infectors * expected
+    for _ in range(_ALLOCATION_ROUNDS):
+        strength = (k * infectors + had) / (k + expected)
+        pressure = np.convolve(strength, later)[: infectors.size]
+        per_unit = offspring / np.maximum(pressure, 1e-12)
+        had = strength * np.convolve(per_unit[::-1], later)[: infectors.size][::-1]
+    return had

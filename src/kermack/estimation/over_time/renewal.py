@@ -1,0 +1,138 @@
+"""R in a window of days: its local cases, over the infectiousness that earlier cases brought to it.
+
+Given R, the cases in the window are about negative binomial. Their squared cv beyond Poisson adds
+up from unequal infectors, reporting noise and cases that were inferred, and the interval holds
+every R under which the count is not extreme.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from kermack.arrays import Booleans, Floats, Integers
+from kermack.data.cases import Cases
+from kermack.estimation.over_time.daily_curve import DailyCurve
+
+_CELLS_AT_ONCE = 500_000
+_LEAST_PRESSURE = 1.0  # cases' worth of infectiousness
+_MOST_SPREAD = 1.0  # beyond this the ends of a 95% interval are over 100 times apart
+_MOST_GUESSED = 0.125
+_LUCK = 0.5
+_LEAST_SPREAD = 1e-10  # as good as Poisson; the beta quantile needs a finite shape
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Windows:
+    """What each of several windows says about R.
+
+    Attributes:
+        cases: The local cases counted in it.
+        pressure: The cases that it would hold if R were 1.
+        spread: The squared cv of `cases / pressure` beyond Poisson.
+        guessed: The cv of `pressure` from long runs of days without a count.
+    """
+
+    cases: Floats
+    pressure: Floats
+    spread: Floats
+    guessed: Floats
+
+    @property
+    def estimable(self) -> Booleans:
+        return (
+            (self.pressure >= _LEAST_PRESSURE - 1e-9)
+            & (self.spread <= _MOST_SPREAD + 1e-9)
+            & (self.guessed <= _MOST_GUESSED)
+        )
+
+    def quantile(self, p: float | Floats) -> Floats:
+        """The R with a share `p` of the confidence below it, or NaN where none is estimable."""
+        shape = 1 / np.clip(self.spread, _LEAST_SPREAD, _MOST_SPREAD)
+        odds = special.betaincinv(self.cases + 0.5, shape, p) / special.betaincinv(
+            shape, self.cases + 0.5, 1 - p
+        )
+        return np.where(self.estimable, shape * odds / np.maximum(self.pressure, 1e-9), np.nan)
+
+    def interval(self, level: float) -> tuple[Floats, Floats, Floats]:
+        """The maximum-likelihood R, and the ends of its interval."""
+        value = np.where(self.estimable, self.cases / np.maximum(self.pressure, 1e-9), np.nan)
+        lower, upper = self.quantile((1 - level) / 2), self.quantile((1 + level) / 2)
+        # The outbreaks that get analysed are those that took off, so their few first infectors
+        # were lucky. Survival alone adds up to one to the gamma shape of their infectivity.
+        lower /= 1 + _LUCK * self.spread
+        return value, np.minimum(lower, value), np.maximum(upper, value)
+
+
+def window_starts(cases: Cases, ends: Integers, smoothing: int) -> Integers:
+    """The first day of the fewest whole periods that last `smoothing` days up to each of `ends`."""
+    starts = np.maximum(ends - smoothing, 0)
+    period = np.searchsorted(cases.offsets, starts, side="right") - 1
+    return np.where(np.isnan(cases.counts[period]), starts, cases.offsets[period])
+
+
+def windows(curve: DailyCurve, starts: Integers, ends: Integers, level: float) -> Windows:
+    """The evidence in the days from each of `starts` to just before each of `ends`."""
+    length = int((ends - starts).max())
+    # Row t, column s: the share of the transmission of day s that falls on day t of the window.
+    lags = np.arange(length)[:, None] + curve.lead - np.arange(length + curve.lead)
+    within = (lags >= 0) & (lags <= curve.lead)
+    kernel = np.where(within, curve.weights[np.clip(lags, 0, curve.lead)], 0.0)
+    rows = max(1, _CELLS_AT_ONCE // kernel.shape[1])
+    blocks = [
+        _block(curve, kernel, starts[at : at + rows], ends[at : at + rows], level)
+        for at in range(0, ends.size, rows)
+    ]
+    cases, pressure, spread, guessed = np.concatenate(blocks, axis=1)
+    return Windows(cases=cases, pressure=pressure, spread=spread, guessed=guessed)
+
+
+def _block(
+    curve: DailyCurve, kernel: Floats, starts: Integers, ends: Integers, level: float
+) -> Floats:
+    length, width = kernel.shape
+    days = curve.lead + ends[:, None] - width + np.arange(width)
+    inside = days >= curve.lead + starts[:, None]
+    days = np.maximum(days, 0)  # those before the curve lie too far back to reach the window
+    exposure = curve.exposure[days] * inside
+    reach = exposure[:, -length:] @ kernel
+    infectors = curve.infectors[days]
+    pressure = (infectors * reach).sum(axis=1)
+    share = reach / np.maximum(pressure, 1e-9)[:, None]
+    offspring = curve.offspring[days] * inside
+    cases = offspring.sum(axis=1)
+    # The variance runs linearly from all cases being seen, with their unequal infectivity, to a
+    # few, as independent counts. The share reported is not known: take all or half, if worse.
+    alike = (infectors * share**2).sum(axis=1)
+    sampled = alike - 2 * (offspring * share).sum(axis=1) / np.maximum(cases, 1)
+    chance = alike / curve.dispersion
+    chance = np.maximum(chance, (chance + sampled) / 2)
+    chance += (curve.uncounted[days] * share**2).sum(axis=1)
+    guessed = (infectors * curve.doubt[days] * share).sum(axis=1)
+    noise = curve.noise[days[:, -1]] * _sensitivity_to_noise(curve, days, exposure, reach)
+
+    # The noise is itself estimated, so widen as Student's t does, by Satterthwaite's rule.
+    spread = chance + guessed**2 + noise
+    variance = spread + 1 / (cases + 0.5)
+    degrees = curve.degrees[days[:, -1]] / np.maximum(noise / variance, 1e-3) ** 2
+    tail = (1 + level) / 2
+    spread += variance * ((special.stdtrit(degrees, tail) / special.ndtri(tail)) ** 2 - 1)
+    return np.array([cases, pressure, spread, guessed])
+
+
+def _sensitivity_to_noise(
+    curve: DailyCurve, days: Integers, exposure: Floats, reach: Floats
+) -> Floats:
+    """The squared cv of R if each period's count had a cv of 1.
+
+    A count that runs high raises both the cases and the pressure, which partly cancel.
+    """
+
+    def shares(parts: Floats) -> Floats:
+        return np.asarray(parts / np.maximum(parts.sum(axis=1, keepdims=True), 1e-300))
+
+    effect = shares(curve.trend[days] * exposure) - shares(curve.trend[days] * reach)
+    period = curve.period[days]
+    cell = period - period[:, :1] + days.shape[1] * np.arange(days.shape[0])[:, None]
+    by_period = np.bincount(cell.ravel(), effect.ravel(), minlength=days.size)
+    return np.asarray((by_period.reshape(days.shape) ** 2).sum(axis=1))

@@ -1,0 +1,1 @@
+"""The distribution of a period, from observations of it."""

@@ -1,0 +1,111 @@
+"""The distribution of an incubation period, or of any other delay, from data."""
+
+import re
+from typing import Any
+
+from kermack import checks
+from kermack.errors import InputError, unknown_name
+from kermack.estimation.period_fitting.period_fit import PeriodFit
+from kermack.estimation.period_fitting.period_likelihood import FAMILIES
+from kermack.estimation.period_fitting.period_search import Peak, PeriodSearch
+from kermack.estimation.period_fitting.period_windows import WINDOW_NAMES, windows_from
+
+_AIC_TOO_CLOSE = 2.0
+_MOSTLY_UNSEEN = 0.5
+
+
+def fit_period(
+    durations: Any = None,
+    *,
+    exposure_start: Any = None,
+    exposure_end: Any = None,
+    onset_start: Any = None,
+    onset_end: Any = None,
+    observed_until: Any = None,
+    whole_days: bool | None = None,
+    family: str | None = None,
+    level: float = 0.95,
+) -> PeriodFit:
+    """Fit gamma, log-normal and Weibull distributions to a period, and pick the best by AIC.
+
+    "Exposure" is whatever begins the period and "onset" whatever ends it. Times are numbers of
+    days, dates, or ISO text such as "2020-01-19 09:00".
+
+    Args:
+        durations: The length of each period in days. Or a DataFrame with columns named as the
+            next four arguments.
+        exposure_start: For each case, the earliest time of exposure.
+        exposure_end: The latest. It is the same as the earliest unless given.
+        onset_start: The earliest time of onset.
+        onset_end: The latest. It is the same as the earliest unless given.
+        observed_until: When recording stopped, so that cases with a later onset are missing
+            (right truncation): one time, or one for each case. With `durations`, it counts from
+            each case's exposure.
+        whole_days: Whether a date or a whole number stands for that whole day. Unless given,
+            dates do, and so do whole numbers unless every window has a width already.
+        family: "gamma", "lognormal" or "weibull", to fit only that one.
+        level: The coverage of the intervals.
+    """
+    level = checks.level(level)
+    bounds = (exposure_start, exposure_end, onset_start, onset_end)
+    search = PeriodSearch(
+        windows_from(
+            durations,
+            dict(zip(WINDOW_NAMES, bounds, strict=True)),
+            observed_until=observed_until,
+            whole_days=whole_days,
+        )
+    )
+    peaks = sorted(map(search.peak, _families(family)), key=lambda peak: -peak.height)
+    _require_peak(search, peaks[0])
+    return PeriodFit(
+        level=level,
+        assumptions=search.windows.assumptions,
+        notes=_doubts(search, peaks),
+        _search=search,
+        _peaks=tuple(peaks),
+    )
+
+
+def _families(family: str | None) -> tuple[str, ...]:
+    if family is None:
+        return FAMILIES
+    name = re.sub(r"[\s_-]", "", str(getattr(family, "__name__", family))).lower()
+    if name not in FAMILIES:
+        raise unknown_name("family", family, FAMILIES)
+    return (name,)
+
+
+def _require_peak(search: PeriodSearch, best: Peak) -> None:
+    if (period := search.fixed_value_as_likely(best)) is not None:
+        raise InputError(
+            f"These data show no spread: a period of exactly {round(period, 4):.4g} days fits them "
+            "as well as any distribution. Use that fixed value, or add cases with narrower "
+            "windows."
+        )
+    if search.runs_away(best):
+        cause = (
+            "their spread is beyond what these families can hold. Check for mistyped times"
+            if search.windows.observed_until is None
+            else "recording stopped before long periods could show. Wait for later onsets"
+        )
+        raise InputError(f"No distribution fits these periods best: {cause}.")
+
+
+def _doubts(search: PeriodSearch, peaks: list[Peak]) -> tuple[str, ...]:
+    best, windows = peaks[0], search.windows
+    notes = []
+    close = [peak.family for peak in peaks[1:] if 2 * (best.height - peak.height) < _AIC_TOO_CLOSE]
+    if close:
+        notes.append(
+            f"The data hardly favour {best.family} over {' or '.join(close)} (AIC within "
+            f"{_AIC_TOO_CLOSE:g}). The families differ most in how many periods are very long."
+        )
+    if windows.observed_until is not None:
+        watched = windows.observed_until - windows.exposure_end / 2
+        if best.distribution.cdf(float(watched.max())) < _MOSTLY_UNSEEN:
+            notes.append(
+                "By this fit most periods are longer than any that could have been recorded, so "
+                "it rests on the shape of the family more than on the data."
+            )
+    return tuple(notes)

@@ -1,0 +1,189 @@
+"""A period as fitted to data: a distribution, with how sure its figures are."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from kermack import checks
+from kermack.arrays import Floats
+from kermack.distributions.base import Distribution
+from kermack.errors import InputError
+from kermack.estimation.estimate import Estimate
+from kermack.estimation.period_fitting.period_search import Peak, PeriodSearch, Quantity
+from kermack.results import Result, plain
+
+_PARAMETERS = 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class FamilyFit:
+    """The most likely member of one family. A lower `aic` is a better fit."""
+
+    family: str
+    distribution: Distribution
+    log_likelihood: float
+
+    @property
+    def aic(self) -> float:
+        """Akaike's information criterion."""
+        return 2 * _PARAMETERS - 2 * self.log_likelihood
+
+    @property
+    def text(self) -> str:
+        """The distribution as the command line takes it, such as `gamma:mean=5.1,sd=2.3`."""
+        return f"{self.family}:mean={self.distribution.mean:.4g},sd={self.distribution.sd:.4g}"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class PeriodFit(Result, Distribution):
+    """The distribution that fits best. Pass it wherever a distribution is taken.
+
+    So `mean`, `sd` and `quantile(p)` are plain numbers. `mean_estimate`, `sd_estimate` and
+    `quantile_estimate(p)` add intervals, which allow for not knowing the family.
+    """
+
+    level: float
+    assumptions: tuple[str, ...]
+    notes: tuple[str, ...]
+    _search: PeriodSearch
+    _peaks: tuple[Peak, ...]
+
+    @cached_property
+    def candidates(self) -> tuple[FamilyFit, ...]:
+        """The fit in each family that was tried, the best first."""
+        return tuple(
+            FamilyFit(
+                family=peak.family, distribution=peak.distribution, log_likelihood=peak.height
+            )
+            for peak in self._peaks
+        )
+
+    @cached_property
+    def distribution(self) -> Distribution:
+        """The best fit as a plain `Gamma`, `LogNormal` or `Weibull`."""
+        return self.candidates[0].distribution
+
+    @property
+    def family(self) -> str:
+        """The family of the best fit: "gamma", "lognormal" or "weibull"."""
+        return self.candidates[0].family
+
+    @property
+    def text(self) -> str:
+        """The best fit as the command line takes it."""
+        return self.candidates[0].text
+
+    @property
+    def observations(self) -> int:
+        """The number of cases that the fit rests on."""
+        return self._search.windows.onset_end.size
+
+    @cached_property
+    def mean_estimate(self) -> Estimate:
+        """The mean in days, with its interval."""
+        return self._estimate("Mean", lambda distribution: distribution.mean)
+
+    @cached_property
+    def sd_estimate(self) -> Estimate:
+        """The standard deviation in days, with its interval."""
+        return self._estimate("Standard deviation", lambda distribution: distribution.sd)
+
+    def quantile_estimate(self, p: float) -> Estimate:
+        """The days within which a share `p` of periods end, with its interval."""
+        share = checks.share("p", p)
+        if share in (0, 1):
+            raise InputError(f"p must lie strictly between 0 and 1, such as 0.95, got {p}.")
+        name = "Median" if share == 0.5 else f"{100 * share:g}% quantile"
+        point = np.array([share])
+        return self._estimate(name, lambda found: float(found._quantile(point, above=False)[0]))
+
+    @cached_property
+    def _summary(self) -> dict[str, Estimate]:
+        return {
+            "mean": self.mean_estimate,
+            "sd": self.sd_estimate,
+            "median": self.quantile_estimate(0.5),
+            "quantile_95": self.quantile_estimate(0.95),
+        }
+
+    def _estimate(self, name: str, quantity: Quantity) -> Estimate:
+        lower, upper = self._search.limits(self._peaks, quantity, self.level)
+        return Estimate(
+            name=name,
+            value=quantity(self.distribution),
+            lower=lower,
+            upper=upper,
+            level=self.level,
+            method=f"{self.family}, profile likelihood, {self.observations:,} cases",
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each family, the best first."""
+        return pd.DataFrame(self._families())
+
+    def to_dict(self) -> dict[str, Any]:
+        content: dict[str, Any] = plain(
+            {
+                "family": self.family,
+                "distribution": self.text,
+                **self._summary,
+                "level": self.level,
+                "observations": self.observations,
+                "candidates": self._families(),
+                "assumptions": self.assumptions,
+                "notes": self.notes,
+            }
+        )
+        return content
+
+    def _families(self) -> list[dict[str, str | float]]:
+        return [
+            {
+                "family": fit.family,
+                "distribution": fit.text,
+                "mean": fit.distribution.mean,
+                "sd": fit.distribution.sd,
+                "log_likelihood": fit.log_likelihood,
+                "aic": fit.aic,
+            }
+            for fit in self.candidates
+        ]
+
+    def __repr__(self) -> str:
+        return f"PeriodFit({self.distribution!r}, {self.observations:,} cases)"
+
+    # As a distribution, it is the best fit.
+
+    @property
+    def variance(self) -> float:
+        return self.distribution.variance
+
+    @property
+    def _tail_rate(self) -> float:
+        return self.distribution._tail_rate
+
+    def _moment(self, k: int) -> float:
+        return self.distribution._moment(k)
+
+    def _pdf(self, t: Floats) -> Floats:
+        return self.distribution._pdf(t)
+
+    def _partial_moment(self, t: Floats, k: int, above: bool) -> Floats:
+        return self.distribution._partial_moment(t, k, above)
+
+    def _quantile(self, p: Floats, above: bool) -> Floats:
+        return self.distribution._quantile(p, above)
+
+    def _log_laplace(self, s: float) -> float:
+        return self.distribution._log_laplace(s)
+
+    def _draw(self, rng: np.random.Generator, size: int) -> Floats:
+        return self.distribution._draw(rng, size)
+
+    def _draw_length_biased(self, rng: np.random.Generator, size: int) -> Floats:
+        return self.distribution._draw_length_biased(rng, size)

@@ -1,0 +1,1 @@
+"""R and the dispersion, from offspring counts or cluster sizes."""

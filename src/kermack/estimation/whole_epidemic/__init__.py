@@ -1,0 +1,1 @@
+"""Estimates from an epidemic that has ended."""

@@ -1,0 +1,153 @@
+"""R0, the generation time and the growth rate from one whole epidemic (Svensson 2015)."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from kermack import checks
+from kermack.data.cases import Cases
+from kermack.distributions.generation_time import GenerationTime
+from kermack.estimation.timing import Period, Timing, resolve_timing
+from kermack.estimation.whole_epidemic.epidemic_curve import curve_from, require_major, require_over
+from kermack.estimation.whole_epidemic.epidemic_estimate import EpidemicEstimate
+from kermack.estimation.whole_epidemic.epidemic_variance import Variation
+from kermack.estimation.whole_epidemic.final_size import (
+    ALL_SUSCEPTIBLE,
+    NOBODY_ESCAPED,
+    UNCHECKED,
+    checked_dispersion,
+)
+from kermack.model.disease import DEFAULT_DISPERSION, Disease
+from kermack.model.periods import IndependentPeriods, Periods
+
+
+def estimate_from_epidemic(
+    infection_times: ArrayLike | Cases,
+    *,
+    population: int,
+    initial: int | None = None,
+    susceptible: float | None = None,
+    dispersion: float | None = None,
+    latent: Period | None = None,
+    infectious: Period | None = None,
+    periods: Periods | None = None,
+    generation_time: Period | None = None,
+    disease: str | Disease | None = None,
+    finished: bool = False,
+    level: float = 0.95,
+) -> EpidemicEstimate:
+    """Estimate R0, the mean generation time and the growth rate from one whole epidemic.
+
+    The estimates need only the times and the population. The dispersion and the periods say how
+    much cases differ, which sets the variances and intervals.
+
+    Args:
+        infection_times: When each case was infected, the initial cases too, in days or as dates.
+            Or a `Cases` of counts.
+        population: Everyone, the initial cases too.
+        initial: How many cases began the epidemic. Unless given, all at the earliest time.
+        susceptible: The share who were not immune at the start. All unless given.
+        dispersion: The negative-binomial k of secondary cases. Unless given it is 1, or what the
+            periods imply if that is smaller.
+        latent: The latent period, if known.
+        infectious: The infectious period, if known.
+        periods: In their place, two periods that depend on each other.
+        generation_time: One that is expected. A note says if the epidemic disagrees with it.
+        disease: In place of those, a `Disease` or the name of a common one.
+        finished: Take the epidemic as over, even if the curve looks cut short.
+        level: The coverage of the intervals.
+
+    Raises:
+        InputError: If the epidemic is minor or not over.
+    """
+    level = checks.level(level)
+    curve = curve_from(
+        infection_times, population=population, susceptible=susceptible, initial=initial
+    )
+    timing = None
+    if any(given is not None for given in (latent, infectious, periods, generation_time, disease)):
+        timing = resolve_timing(
+            latent=latent,
+            infectious=infectious,
+            periods=periods,
+            generation_time=generation_time,
+            disease=disease,
+            dispersion=dispersion,
+        )
+    k, stated_periods, assumed = _how_cases_differ(timing, dispersion)
+    require_major(curve)
+    notes = infection_times.notes if isinstance(infection_times, Cases) else ()
+    if _look_like_counts(infection_times):
+        notes += (
+            "Each number was taken as the day on which one case was infected, but they rise and "
+            "fall as daily counts do. If they are counts, these estimates mean nothing: pass "
+            "Cases(counts=...).",
+        )
+    if not finished:
+        notes += require_over(curve, k)
+    if not curve.escaped:
+        notes += (NOBODY_ESCAPED + " The generation time cannot be estimated.",)
+    fit = EpidemicEstimate(
+        dispersion=k,
+        level=level,
+        assumptions=(
+            UNCHECKED,
+            *([ALL_SUSCEPTIBLE] if susceptible is None else []),
+            *curve.assumptions,
+            *assumed,
+        ),
+        notes=notes,
+        _curve=curve,
+        _variation=Variation(squared_cv=1 / k, periods=stated_periods),
+    )
+    return fit if timing is None else _compared(fit, timing.generation_time.mean)
+
+
+def _look_like_counts(given: ArrayLike | Cases) -> bool:
+    """Whether these are whole numbers that start and end low, and change little on the way."""
+    if isinstance(given, Cases) or (listed := np.asarray(given)).dtype.kind not in "iuf":
+        return False
+    numbers = listed.astype(float)
+    is_hump = max(numbers[0], numbers[-1]) < numbers.max() / 4
+    # In a shuffled line list, the differences between neighbours have twice the variance.
+    return bool(is_hump and not (numbers % 1).any() and np.diff(numbers).var() < numbers.var())
+
+
+def _how_cases_differ(
+    timing: Timing | None, dispersion: float | None
+) -> tuple[float, Periods | None, tuple[str, ...]]:
+    """The dispersion, the periods if there are any, and what was assumed to get them."""
+    if timing is None:
+        if dispersion is None:
+            return 1.0, None, (DEFAULT_DISPERSION,)
+        return checked_dispersion(dispersion), None, ()
+    periods = timing.stated.get("periods")
+    if "infectious" in timing.stated and isinstance(timing.generation_time, GenerationTime):
+        periods = IndependentPeriods(
+            timing.generation_time.latent, timing.generation_time.infectious
+        )
+    if not isinstance(periods, Periods):
+        return timing.dispersion, None, timing.assumptions
+    cv = periods.infectious.cv
+    most = checked_dispersion(1 / cv**2) if cv else math.inf
+    if timing.dispersion <= most * (1 + 1e-9):
+        return timing.dispersion, periods, timing.assumptions
+    lowered = (
+        f"The infectious period alone makes cases differ more than dispersion={timing.dispersion:g}"
+        f" allows, so the dispersion is taken as {most:.3g}."
+    )
+    return most, periods, (*timing.assumptions, lowered)
+
+
+def _compared(fit: EpidemicEstimate, expected: float) -> EpidemicEstimate:
+    found = fit.mean_generation_time
+    if not (expected < found.lower or expected > found.upper):
+        return fit
+    note = (
+        f"The stated mean generation time, {expected:.3g} days, lies outside the interval from "
+        f"this epidemic ({found.lower:.3g} to {found.upper:.3g}). Check the population, and "
+        "whether cases were missed or control took hold."
+    )
+    return replace(fit, notes=(*fit.notes, note))

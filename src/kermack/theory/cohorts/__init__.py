@@ -1,0 +1,1 @@
+"""How reproductive numbers vary over a deterministic epidemic."""

@@ -1,0 +1,1 @@
+"""Incidence over time: the deterministic epidemic, and its expected start."""

@@ -1,0 +1,155 @@
+"""The deterministic epidemic that `solve` integrates, apart from how it is integrated."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from kermack.arrays import Floats
+from kermack.model.controls import ControlPlan
+from kermack.model.disease import Disease
+from kermack.model.mixing import Mixing
+from kermack.theory.curves.infection_course import InfectionCourse
+from kermack.theory.curves.risk_classes import RiskClasses
+from kermack.theory.curves.seasonality import Seasonality
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class State:
+    """Shares of the whole population, as times by risk classes."""
+
+    susceptible: Floats  # the immune classes too
+    waiting: Floats  # exposed; without periods, the transmission that is still to come
+    pressure: Floats  # the cases, each weighted by its transmission per day
+    infections: Floats  # so far, without the initial cases
+    incidence: Floats
+
+
+class Solution(ABC):
+    is_costly: bool = False  # a better one should be asked for only if this is of no use
+
+    @abstractmethod
+    def at(self, times: Floats) -> State:
+        """The state at times within the span that was solved."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class EpidemicModel:
+    disease: Disease
+    mixing: Mixing
+    classes: RiskClasses
+    plan: ControlPlan
+    seasonality: Seasonality | None = None
+    waning: float = 0.0
+    nonlinearity: float = 0.0
+    # A branching process instead: susceptibles never run out, and the initial cases are counts.
+    is_linear: bool = False
+    generations: int | None = None  # the last one, in a branching process
+    is_outline: bool = False  # for `predict`, which would rather lose digits than take seconds
+
+    @cached_property
+    def course(self) -> InfectionCourse:
+        return InfectionCourse(self.disease, self.plan.isolation)
+
+    @cached_property
+    def contacts(self) -> Floats:
+        """What a unit of pressure in group `i` adds to the force of infection in group `j`."""
+        return self.disease.R0 * self.mixing.offspring / self.mixing.shares
+
+    @cached_property
+    def sources(self) -> Floats:
+        """Classes by groups: sums the classes' cases into their groups', by infectiousness."""
+        return self.classes.infectiousness[:, None] * self.classes.membership
+
+    @cached_property
+    def initially_susceptible(self) -> Floats:
+        return self.classes.share - (0.0 if self.is_linear else self.classes.initial)
+
+    @cached_property
+    def at_risk(self) -> Floats:
+        """Classes by groups: sums susceptibles into shares of their groups, without the immune."""
+        return (self.classes.exposure > 0)[:, None] * self.classes.membership / self.mixing.shares
+
+    @property
+    def change_days(self) -> list[float]:
+        return [change.day for change in self.plan.changes]
+
+    def factor_at(self, times: Floats) -> Floats:
+        """Transmission as a multiple of what R0 stands for."""
+        season = 1.0 if self.seasonality is None else self.seasonality._factor_at(times)
+        return self.plan.factor_at(times) * season
+
+    def crowding(self, susceptible: Floats) -> Floats | float:
+        """What nonlinear incidence multiplies each group's force of infection by."""
+        if not self.nonlinearity:
+            return 1.0
+        return np.maximum(susceptible @ self.at_risk, 0.0) ** self.nonlinearity
+
+    def incidence(self, times: Floats, susceptible: Floats, pressure: Floats) -> Floats:
+        unbounded = np.isinf(pressure)  # at time 0, under a density that starts at infinity
+        if unbounded.any():
+            reached = self.incidence(times, susceptible, unbounded.astype(float)) > 0
+            rest = self.incidence(times, susceptible, np.where(unbounded, 0.0, pressure))
+            return np.where(reached, np.inf, rest)
+        force = pressure @ self.sources @ self.contacts * self.crowding(susceptible)
+        force *= self.factor_at(times)[:, None]
+        return susceptible * self.classes.exposure * force[:, self.classes.group]
+
+    def offspring_rates(self, times: Floats, susceptible: Floats) -> Floats:
+        """Times by groups: the offspring of a case there if conditions stayed, before isolation."""
+        targets = susceptible * self.classes.exposure @ self.classes.membership
+        scaled = targets * self.crowding(susceptible) * self.factor_at(times)[:, None]
+        return scaled @ self.contacts.T
+
+    def reproduction(self, susceptible: Floats) -> Floats:
+        """The threshold quantity for each row of susceptibles, with transmission at factor 1."""
+        targets = susceptible * self.classes.exposure @ self.sources * self.crowding(susceptible)
+        matrices = self.contacts * targets[:, None, :] * self.course.transmitted
+        if len(self.mixing.names) == 1:
+            return matrices[:, 0, 0]
+        return np.asarray(np.abs(np.linalg.eigvals(matrices)).max(axis=1))
+
+    @cached_property
+    def initial_reproduction(self) -> float:
+        return float(self.reproduction(self.classes.share[None, :])[0])
+
+    @property
+    def seasonal_high(self) -> float:
+        return 1.0 if self.seasonality is None else math.exp(self.seasonality.amplitude)
+
+    @property
+    def highest_reproduction(self) -> float:
+        return self.initial_reproduction * self.plan.highest_factor * self.seasonal_high
+
+    def time_to_grow(self, reproduction: float) -> float:
+        """Roughly the days in which cases grow or fall by a factor of e, to size grids by."""
+        duration = self.course.duration
+        if reproduction < 1.5:
+            return duration / max(abs(reproduction - 1), 1e-9)
+        days = 4 * duration
+        log_laplace = self.disease.generation_time.log_laplace
+        while days > 1e-6 * duration and math.log(reproduction) + log_laplace(1 / days) > 0:
+            days /= 1.5
+        return days
+
+    @cached_property
+    def time_scale(self) -> float:
+        """The shortest span over which the curves change much."""
+        duration = self.course.duration
+        if self.course.is_pulsed:
+            return duration
+        scales = [
+            duration,
+            self.time_to_grow(self.highest_reproduction),
+            2 * self.disease.generation_time.sd,  # a narrow one makes waves
+        ]
+        if self.seasonality is not None:
+            scales.append(self.seasonality.period / (2 * math.pi))
+        return min(scales)
+
+    @property
+    def pulse_width(self) -> float:
+        """The days over which pulses of infection are averaged into an incidence."""
+        return min(1.0, 2.0 ** math.floor(math.log2(self.course.duration)))

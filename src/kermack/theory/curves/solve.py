@@ -1,0 +1,163 @@
+"""The deterministic epidemic of Kermack and McKendrick."""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from kermack import checks
+from kermack.arrays import Floats
+from kermack.errors import InputError
+from kermack.model.controls import plan_of
+from kermack.model.disease import Disease
+from kermack.model.groups import by_group
+from kermack.model.mixing import Initial, Mixing
+from kermack.model.vaccination import PopulationLike
+from kermack.theory.curves.epidemic_model import EpidemicModel
+from kermack.theory.curves.integration import Solved, even_times, integrate
+from kermack.theory.curves.risk_classes import risk_classes
+from kermack.theory.curves.seasonality import Seasonality
+from kermack.theory.curves.trajectory import Trajectory, trajectory_of
+from kermack.theory.curves.trajectory_notes import assumptions_of, notes_on
+from kermack.theory.final_size import seeds_of
+from kermack.theory.spread import Controls, spread_at_outset
+
+_Fractions = float | Sequence[float] | Mapping[str, float]
+
+_SMALLEST_START = 1e-100
+_MOST_TIMES = 1_000_000
+
+
+def solve(
+    disease: Disease,
+    *,
+    days: float | None = None,
+    initial_fraction: float | Sequence[float] | Mapping[str, float] | None = None,
+    initial: Initial | None = None,
+    population: PopulationLike | None = None,
+    seasonality: Seasonality | None = None,
+    waning: float = 0,
+    nonlinearity: float = 0,
+    controls: Controls = None,
+    step: float | None = None,
+) -> Trajectory:
+    """The course of an epidemic in a population so large that chance plays no part.
+
+    Erlang periods are solved as differential equations, and any others by the integral equation.
+    The work is refined until `Trajectory.error` is below 1e-5.
+
+    Args:
+        disease: The disease, in any form.
+        days: How long to follow the epidemic. Unless given, until it is over.
+        initial_fraction: The share of people infected at time 0, who begin with their latent
+            period. With groups it may be a list, or a mapping by name, of each group's own share.
+        initial: In place of `initial_fraction`, the number of initial cases as in `simulate`.
+            It needs a population with a size.
+        population: Any population but a `City`. Unless given, everyone is alike and susceptible.
+        seasonality: A periodic factor on transmission.
+        waning: The rate per day at which removed people become susceptible again.
+        nonlinearity: The power of the susceptible share of a group that multiplies its force of
+            infection. At 0, incidence follows mass action.
+        controls: An `Isolation` and any number of `TransmissionChange`s.
+        step: The days between the times reported. It does not affect the accuracy or the peak.
+
+    Raises:
+        UndefinedError: If the solver fails.
+    """
+    model = dataclasses.replace(
+        _plain_model(disease, population, controls, initial_fraction, initial),
+        seasonality=_checked_seasonality(seasonality),
+        waning=checks.non_negative("waning", waning),
+        nonlinearity=checks.non_negative("nonlinearity", nonlinearity),
+    )
+    days = None if days is None else checks.positive("days", days)
+    step = None if step is None else checks.positive("step", step)
+    _check_combination(model, days)
+    return _reported(integrate(model, days), step)
+
+
+def outline(
+    disease: Disease,
+    population: PopulationLike | None,
+    controls: Controls,
+    *,
+    initial_fraction: float | None = None,
+    initial: Initial | None = None,
+) -> Trajectory:
+    """What `solve` gives, but rougher or shorter where that would take seconds."""
+    model = _plain_model(disease, population, controls, initial_fraction, initial)
+    return _reported(integrate(dataclasses.replace(model, is_outline=True), None), None)
+
+
+def _plain_model(
+    disease: Disease,
+    population: PopulationLike | None,
+    controls: Controls,
+    fraction: _Fractions | None,
+    initial: Initial | None,
+) -> EpidemicModel:
+    plan = plan_of(controls)
+    mixing = spread_at_outset(disease, population, plan).mixing
+    classes = risk_classes(mixing, _initial_shares(mixing, fraction, initial))
+    return EpidemicModel(disease=disease, mixing=mixing, classes=classes, plan=plan)
+
+
+def _reported(solved: Solved, step: float | None) -> Trajectory:
+    if step is not None and solved.days / step > _MOST_TIMES:
+        raise InputError(
+            f"step={step:g} gives more than {_MOST_TIMES:,} times in {solved.days:g} days. "
+            "Use a longer step."
+        )
+    times = solved.times if step is None else even_times(solved.days, step)
+    return trajectory_of(
+        solved,
+        times,
+        solved.solution.at(times),
+        group=None,
+        notes=notes_on(solved),
+        assumptions=assumptions_of(solved.model),
+    )
+
+
+def _checked_seasonality(seasonality: object) -> Seasonality | None:
+    if seasonality is None or isinstance(seasonality, Seasonality):
+        return seasonality if seasonality is not None and seasonality.amplitude > 0 else None
+    raise InputError(
+        "seasonality must be a Seasonality, such as Seasonality(amplitude=0.2, period=365), "
+        f"got {seasonality!r:.80}."
+    )
+
+
+def _initial_shares(mixing: Mixing, fraction: _Fractions | None, initial: Initial | None) -> Floats:
+    """The share of each group that is infected at time 0."""
+    if fraction is not None and initial is None:
+        given = by_group("initial_fraction", fraction, mixing.names, default=0.0)
+        shares = np.array([checks.share("initial_fraction", share) for share in given])
+        if shares @ mixing.shares < _SMALLEST_START:
+            raise InputError(
+                f"initial_fraction must be {_SMALLEST_START:g} or more, got {fraction}. Without "
+                "initial cases nothing happens; 1e-6 is one person in a million."
+            )
+        return shares
+    if initial is None or fraction is not None:
+        raise InputError(
+            "Say how the epidemic starts, by either initial_fraction= (such as 1e-6) or "
+            f"initial= (a number of cases); got {'neither' if initial is None else 'both'}."
+        )
+    return seeds_of(mixing, initial)
+
+
+def _check_combination(model: EpidemicModel, days: float | None) -> None:
+    if model.waning:
+        model.disease._require_periods("Waning immunity, which starts at recovery,")
+        if days is None:
+            raise InputError(
+                f"With waning={model.waning:g} the epidemic need never end. Say how long to "
+                "follow it, as in days=730."
+            )
+    if model.nonlinearity and model.course.is_pulsed:
+        raise InputError(
+            f"nonlinearity={model.nonlinearity:g} needs infections that are spread over time, but "
+            f"{model.disease.generation_time} puts them on single instants. Give a continuous "
+            "generation time, such as a gamma."
+        )

@@ -1,0 +1,1 @@
+"""How generation times and the periods behind them relate."""
