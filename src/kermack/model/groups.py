@@ -80,7 +80,7 @@ class Groups:
 
     @cached_property
     def _dominant_eigenvalue(self) -> float:
-        return spectral_radius(self.contacts)
+        return spectral_radius(np.array(self.contacts))
 
     def _imbalance(self, contacts: Floats) -> float:
         """The share of all contacts between groups that the other side does not report."""

@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from functools import cache
+from typing import Literal
 
 import numpy as np
 
@@ -14,7 +15,8 @@ from kermack.report.document import Chart
 
 _START = 1e-9
 _WINDOW = (100, 160)
-_WEIGHTS = ("incidence", "time")
+_Weights = Literal["incidence", "time"]
+_WEIGHTS: tuple[_Weights, ...] = ("incidence", "time")
 _FORCED_RATES, _SINGLE_RATES = (1.5, 3.5, 5, 8), (1.5, 5, 8)
 _WANING, _STAGES = (0.02, 0.05, 0.1), (1, 2, 4)
 _SOLVED_TO = 1e-3
@@ -263,7 +265,7 @@ def _figure_7() -> Exhibit:
 
 
 def _figure_8() -> Exhibit:
-    def chart(weights: str) -> Chart:
+    def chart(weights: _Weights) -> Chart:
         curves = {
             f"sigma = {sigma}": (
                 _FORCED_RATES,

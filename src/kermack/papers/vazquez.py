@@ -1,6 +1,7 @@
 """Vazquez (2021): incidence under gamma generation times, and the virtual city."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -15,7 +16,11 @@ _AGENTS_A_PLACE = 10
 _FULL_CITY, _SMALL_CITY = (1_000_000, 100), (100_000, 50)  # agents, and runs
 # By stages, the days to the peak of the mean curve for each factor of ten in agents, rounded up.
 _PEAK_DAYS_A_DECADE = {1: 1.0, 2: 3.4, 3: 6.4, 4: 9.2}
-_CLOSED_FORMS = {1: math.exp, 2: math.sinh, 4: lambda x: (math.sinh(x) - math.sin(x)) / 2}
+_CLOSED_FORMS: dict[int, Callable[[float], float]] = {
+    1: math.exp,
+    2: math.sinh,
+    4: lambda x: (math.sinh(x) - math.sin(x)) / 2,
+}
 
 
 def reproduce(request: Request) -> Paper:
