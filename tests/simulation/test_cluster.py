@@ -114,5 +114,5 @@ def test_a_malformed_address_is_refused(address):
 
 def test_without_dask_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(km.InputError, match=r"kermack\[cluster\]"):
+    with pytest.raises(km.InputError, match=r"pip install '\.\[cluster\]'"):
         km.connect("tcp://127.0.0.1:port").__enter__()
