@@ -71,7 +71,7 @@ def test_a_total_that_starts_again_is_refused():
 def test_a_negative_count_comes_off_the_latest_cases():
     cases = read(daily([5, 4, 1, -3, 2]))
     assert counts(cases) == [5, 2, 0, 0, 2]
-    assert noted(cases, "2024-03-04 (-3)", "2024-03-02 to 2024-03-03")
+    assert noted(cases, "2024-03-04 (-3)", "2024-03-02 to 2024-03-03", "a code for no report")
 
 
 def test_names_and_options_outrank_the_shape():

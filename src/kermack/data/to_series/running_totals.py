@@ -124,4 +124,6 @@ def without_falls(
     return repaired, [
         f"{seen} on {named}. Each such revision was taken off the nearest earlier cases, which "
         f"lowered {days_named(lowered, on_calendar)} and keeps the net total."
+        + " If a negative number is a code for no report, make its cell blank."
+        * of_new_cases
     ]
