@@ -35,3 +35,11 @@ def test_each_result_is_described_and_drawn(make, said):
     assert ax.get_ylabel()
     assert np.isfinite(ax.get_ylim()).all()
     plt.close(ax.figure)
+
+
+def test_the_table_of_an_ended_outbreak_stops_at_its_last_estimate():
+    result = km.estimate_Rt(ENDED, **TIMING)
+    assert np.isnan(result.value[-10:]).all()
+    last = result.to_frame().dropna(subset="value").iloc[-1]
+    date, value, *_ = describe(result).sections[0].tables[0].rows[-1]
+    assert (date, float(value)) == (f"day {last.date}", pytest.approx(last.value, abs=0.005))

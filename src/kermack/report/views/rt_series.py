@@ -62,9 +62,10 @@ def findings(result: RtSeries) -> list[str]:
 
 
 def section(result: RtSeries) -> Section:
-    """The chart and the latest rows, for a report to embed."""
+    """The chart and the rows up to the last estimate, for a report to embed."""
     cases, rows = result.cases, []
-    for row in range(result.value.size)[-_ROWS_SHOWN:]:
+    end = np.flatnonzero(~np.isnan(result.value)).max(initial=-1) + 1
+    for row in range(end)[-_ROWS_SHOWN:]:
         estimate = result._estimate(row)
         rows.append(
             [
@@ -81,7 +82,7 @@ def section(result: RtSeries) -> Section:
             f"Each value is for {_window(result)}. It describes transmission earlier than that, "
             "by the time from infection to the date on which a case is counted."
         ],
-        tables=[Table(columns=columns, rows=rows)],
+        tables=[Table(columns=columns, rows=rows)] if rows else [],
         charts=[chart(result)],
     )
 
