@@ -5,7 +5,7 @@ import re
 import shlex
 
 _ARGUMENTS = (
-    "activity|by|column|count|cumulative|cv_prior|date|date_format|decimal|disease|"
+    "activity|by|column|count|cumulative|curves|cv_prior|date|date_format|decimal|disease|"
     "dispersion|exposure_end|exposure_start|family|finished|forecast_days|generation_time|"
     "generations|ids|imported|infected|infectious|infectivity|infectors|initial|latent|"
     "level|max_cases|method|observed_until|onset_end|onset_start|population|"

@@ -26,15 +26,16 @@ class Vaccinated:
         inner = self.population
         return inner._unvaccinated if isinstance(inner, Vaccinated) else inner
 
-    def __repr__(self) -> str:
+    @property
+    def _terms(self) -> str:
         coverage, efficacy = (
             values[0] if len(set(values)) == 1 else list(values)
             for values in (self.coverage, self.efficacy)
         )
-        return (
-            f"vaccinate({self.population}, coverage={coverage}, efficacy={efficacy}, "
-            f"kind={self.kind!r})"
-        )
+        return f"coverage={coverage}, efficacy={efficacy}, kind={self.kind!r}"
+
+    def __repr__(self) -> str:
+        return f"vaccinate({self.population}, {self._terms})"
 
 
 PopulationLike = int | float | Population | Groups | City | Vaccinated

@@ -88,12 +88,16 @@ class Simulated(Result):
         names = self.group_names
         return dict(zip(names, values, strict=True)) if len(names) > 1 else None
 
-    def _provenance(self) -> dict[str, Any]:
+    @property
+    def _initial_as_given(self) -> dict[str, Any] | int:
         by_group = self._setting.initial_by_group
+        return (None if by_group is None else self._by_name(by_group)) or self.initial
+
+    def _provenance(self) -> dict[str, Any]:
         inputs = {
             "disease": self.disease,
             "population": self.size if self._setting.mixing.is_homogeneous else self.population,
-            "initial": (None if by_group is None else self._by_name(by_group)) or self.initial,
+            "initial": self._initial_as_given,
             "until": self.until,
             "max_cases": self.max_cases,
             "controls": self.controls,

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from kermack.report.axes import BLUE, literal
 from kermack.report.document import Chart, Document, Section, Table
+from kermack.report.inputs import scenarios_table
 from kermack.report.views.prediction import frame_curves, short_of_all
 from kermack.report.wording import number, percent
 
@@ -29,24 +30,36 @@ _COLUMNS: dict[str, tuple[str, Callable[[float], str]]] = {
 
 
 def describe(result: Comparison) -> Document:
-    explanation = "The final size and the peak are those of a major outbreak, where there is one."
-    if any(outcome.source == "simulation" for outcome in result.outcomes.values()):
-        explanation += (
-            " From simulation, the chance has its 95% interval, the peak is the median of the "
-            "major runs, and the curve is a typical one of them."
-        )
     chart = Chart(caption="The scenarios side by side", draw=lambda ax: draw(result, ax))
-    section = Section(
-        heading="Side by side", paragraphs=[explanation], tables=[_table(result)], charts=[chart]
+    outcomes = Section(
+        heading="Side by side",
+        paragraphs=[_explanation(result)],
+        tables=[_table(result)],
+        charts=[chart],
     )
+    inputs = Section(heading="The scenarios", tables=[scenarios_table(result.scenarios)])
     baseline = next(iter(result.outcomes.items()))
     return Document(
         title="Scenarios compared",
         findings=[_finding(name, row, *baseline) for name, row in result.outcomes.items()],
-        sections=[section],
+        sections=[outcomes, inputs],
         assumptions=result.assumptions,
         notes=result.notes,
     )
+
+
+def _explanation(result: Comparison) -> str:
+    sentences = ["The final size and any peak are those of a major outbreak, where there is one."]
+    simulated = [name for name, row in result.outcomes.items() if row.source == "simulation"]
+    if simulated:
+        sentences.append("From simulation, the chance has its 95% interval.")
+    if any(result.outcomes[name].peak_time is not None for name in simulated):
+        sentences.append(
+            "The peak is the median of the major runs, and the curve is a typical one of them."
+        )
+    elif simulated:
+        sentences.append("For peaks and curves, simulate whole outbreaks with curves=True.")
+    return " ".join(sentences)
 
 
 def _finding(name: str, outcome: Outcome, first_name: str, first: Outcome) -> str:

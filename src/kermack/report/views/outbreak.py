@@ -9,6 +9,7 @@ import numpy as np
 
 from kermack.report.axes import BLUE, PALETTE, literal
 from kermack.report.document import Chart, Document, Section, Table
+from kermack.report.inputs import inputs_table
 from kermack.report.wording import number, percent
 from kermack.simulation.major_share import default_threshold
 
@@ -69,21 +70,7 @@ def count_axis(axis: Axis) -> None:
 
 
 def setting_section(result: Simulated) -> Section:
-    is_count = result._setting.mixing.is_homogeneous
-    rows = [
-        ("Disease", str(result.disease)),
-        ("Population", f"{result.size:,}" if is_count else str(result.population)),
-        ("Initial cases", f"{result.initial:,}"),
-        *(("Control", str(control)) for control in result.controls),
-    ]
-    limits = {
-        "Time limit (days)": result.until,
-        "Limit on cases": result.max_cases,
-        "Last generation": result.last_generation,
-    }
-    rows += [(name, f"{limit:,.10g}") for name, limit in limits.items() if limit is not None]
-    table = Table(columns=("Input", "Value"), rows=[*rows, ("Seed", str(result.seed))])
-    return Section(heading="What was simulated", tables=[table])
+    return Section(heading="What was simulated", tables=[inputs_table(result)])
 
 
 def _size(result: Outbreak) -> str:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from kermack.report.axes import BLUE, GREY, literal
 from kermack.report.document import Chart, Document, Section, Table
+from kermack.report.inputs import inputs_table
 from kermack.report.views import count_distribution
 from kermack.report.wording import number, percent
 from kermack.theory.prediction_notes import NOMINAL_PEOPLE, is_borderline
@@ -32,6 +33,7 @@ def describe(result: Prediction) -> Document:
         _phases(result),
         _curve(result),
         None if totals is None else count_distribution.section(totals),
+        Section(heading="What was given", tables=[inputs_table(result)], page_only=True),
     ]
     return Document(
         title="What theory predicts",
@@ -140,7 +142,10 @@ def _numbers(result: Prediction) -> Section:
         ["Dispersion k of the disease", number(result.disease.dispersion)],
     ]
     if (counted := result.final_size_with_initial) is not None and short_of_all(counted) != size:
-        rows.insert(6, ["Final size with the initial cases", percent(counted)])
+        rows[5:6] = [
+            ["Final size from these initial cases", percent(counted)],
+            ["Final size from a vanishing share", size],
+        ]
     return Section(heading="In numbers", tables=[Table(columns=["", ""], rows=rows)])
 
 

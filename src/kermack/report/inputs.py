@@ -1,0 +1,69 @@
+"""What a prediction or a simulation was given, so that its page stands alone."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from kermack.model.population import Population
+from kermack.model.vaccination import PopulationLike, Vaccinated
+from kermack.report.document import Table
+from kermack.simulation.simulated import Simulated
+
+if TYPE_CHECKING:
+    from kermack.theory.prediction import Prediction
+
+_Row = tuple[str, str]
+
+
+def inputs_table(result: Prediction | Simulated) -> Table:
+    return Table(columns=("Input", "Value"), rows=_rows(result))
+
+
+def scenarios_table(scenarios: Mapping[str, Prediction | Simulated]) -> Table:
+    """What all the scenarios share, and then what each has of its own."""
+    stated = {name: _rows(result) for name, result in scenarios.items()}
+    first, *others = stated.values()
+    shared = [row for row in first if all(row in rows for rows in others)]
+    own = [(name, *row) for name, rows in stated.items() for row in rows if row not in shared]
+    return Table(
+        columns=("Scenario", "Input", "Value"), rows=[*(("(all)", *row) for row in shared), *own]
+    )
+
+
+def _rows(result: Prediction | Simulated) -> list[_Row]:
+    rows = [
+        ("Disease", str(result.disease)),
+        *_people(result.population),
+        ("Initial cases", _initial(result)),
+        *(("Control", str(control)) for control in result.controls),
+    ]
+    if isinstance(result, Simulated):
+        limits = {
+            "Time limit (days)": result.until,
+            "Limit on cases": result.max_cases,
+            "Last generation": result.last_generation,
+        }
+        rows += [(name, f"{limit:,.10g}") for name, limit in limits.items() if limit is not None]
+        rows.append(("Seed", str(result.seed)))
+    return rows
+
+
+def _people(population: PopulationLike | None) -> list[_Row]:
+    match population:
+        case Vaccinated():
+            return [*_people(population.population), ("Vaccination", population._terms)]
+        case None:
+            text = "large, of no stated size"
+        case Population(size=size, activity=None) | (int() | float() as size):
+            text = f"{size:,.0f}"
+        case _:
+            text = str(population)
+    return [("Population", text)]
+
+
+def _initial(result: Prediction | Simulated) -> str:
+    initial = result._initial_as_given if isinstance(result, Simulated) else result.initial
+    if isinstance(initial, Mapping):
+        return ", ".join(f"{name}: {count:,.0f}" for name, count in initial.items() if count)
+    return f"{initial:,.0f}"
