@@ -156,3 +156,23 @@ def test_a_long_line_list_is_written_whole_under_one_header(tmp_path):
     total = kermack(f"simulate {options} --output", tmp_path / "cases.csv").json["total"]
     assert total > 50_000
     assert pd.read_csv(tmp_path / "cases.csv")["case"].tolist() == list(range(total))
+
+
+@pytest.mark.parametrize("command", ["predict", "simulate --seed 1", "simulate --seed 1 --runs 3"])
+def test_a_named_disease_stands_for_its_generation_time_and_is_credited(command, tmp_path):
+    line, page = f"{command} --R0 2 --population 50", tmp_path / "page.html"
+    named = kermack(line, "--json", "--disease", "sars", "--report", page).json
+    stated = kermack(line, "--json", "--generation-time", "gamma:mean=8.4,sd=3.8").json
+    assert named.pop("assumptions") == [
+        *km.known_disease("sars").assumptions,
+        *stated.pop("assumptions"),
+    ]
+    assert named == stated
+    assert "Lipsitch" in page.read_text()
+    assert "Lipsitch" in kermack(line, "--disease", "sars").text
+
+
+def test_a_named_disease_does_not_silently_replace_a_period():
+    ran = kermack("predict --R0 2 --disease sars --infectious exponential:mean=3")
+    assert ran.code == 2
+    assert "--disease sars and --infectious both say" in ran.text

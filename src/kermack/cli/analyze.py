@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import kermack as km
 from kermack.cli import options, output
 from kermack.cli.option_groups import grouped_options
-from kermack.cli.options import DISEASE, READING, option
+from kermack.cli.options import READING, option
 from kermack.cli.reading import Reading
 
 _ANALYSIS = "Analysis"
@@ -19,15 +19,7 @@ def analyze(
     generation_time: options.GenerationTime = None,
     latent: options.Latent = None,
     infectious: options.Infectious = None,
-    disease: Annotated[
-        str | None,
-        option(
-            "--disease",
-            "NAME",
-            DISEASE,
-            "Use a published interval: sars, influenza, covid-19, measles, ebola, mers, smallpox.",
-        ),
-    ] = None,
+    disease: options.DiseaseName = None,
     dispersion: options.Dispersion = None,
     window: Annotated[
         str | None,

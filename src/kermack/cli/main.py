@@ -38,7 +38,11 @@ def _kermack(
     version: Annotated[
         bool,
         typer.Option(
-            "--version", callback=_print_version, is_eager=True, help="Print it and stop."
+            "--version",
+            metavar="",
+            callback=_print_version,
+            is_eager=True,
+            help="Print it and stop.",
         ),
     ] = False,
 ) -> None:

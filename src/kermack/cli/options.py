@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 DISEASE, READING, OUTPUT = "Disease", "Reading the file", "Output"
 
 
-def option(name: str, metavar: str | None, panel: str | None, meaning: str) -> Any:
+def option(name: str, metavar: str, panel: str | None, meaning: str) -> Any:
+    """An empty `metavar` suits a switch, which help would otherwise show as taking a value."""
     return typer.Option(name, metavar=metavar, rich_help_panel=panel, help=meaning)
 
 
@@ -25,7 +26,7 @@ File = Annotated[
     str,
     typer.Argument(metavar="FILE", help="CSV, text, xlsx, xls, ods, JSON or gzip; - for stdin."),
 ]
-Json = Annotated[bool, option("--json", None, OUTPUT, "Print strict JSON and nothing else.")]
+Json = Annotated[bool, option("--json", "", OUTPUT, "Print strict JSON and nothing else.")]
 Report = Annotated[
     Path | None, option("--report", "FILE.html", OUTPUT, "Write a self-contained page.")
 ]
@@ -51,6 +52,15 @@ GenerationTime = Annotated[
         "In place of the periods, days from one infection to the next: gamma:mean=5,sd=2",
     ),
 ]
+DiseaseName = Annotated[
+    str | None,
+    option(
+        "--disease",
+        "NAME",
+        DISEASE,
+        "Use a published interval: sars, influenza, covid-19, measles, ebola, mers, smallpox.",
+    ),
+]
 Dispersion = Annotated[
     float | None,
     option("--dispersion", "K", DISEASE, "Superspreading: k of secondary cases; inf for none."),
@@ -73,7 +83,7 @@ Imported = Annotated[
 ]
 Cumulative = Annotated[
     bool | None,
-    option("--cumulative/--no-cumulative", None, READING, "Whether counts are running totals."),
+    option("--cumulative/--no-cumulative", "", READING, "Whether counts are running totals."),
 ]
 DateFormat = Annotated[
     str | None, option("--date-format", "FORMAT", READING, "Such as %d/%m/%Y, where unclear.")

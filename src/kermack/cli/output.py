@@ -57,33 +57,39 @@ def show(
     report: Path | None,
     inputs: Sequence[PathLike] = (),
     drawn_seed: int | None = None,
+    assumed: Sequence[str] = (),
 ) -> None:
     """Print a result, and write its report if one was asked for.
 
     `drawn_seed` is a seed that the user did not give, which remaking the result needs.
+    `assumed` is what the command took for granted before it called the library.
     """
     from kermack.report.terminal import print_document
 
     check_outputs(report, inputs=inputs)
     if as_json:
-        print_json(result)
+        print_json(result, assumed)
     else:
-        print_document(_document(result), console(), console(stderr=True))
+        print_document(_document(result, assumed), console(), console(stderr=True))
     if report is not None:
-        save_report(result, report, drawn_seed=drawn_seed)
+        save_report(result, report, drawn_seed=drawn_seed, assumed=assumed)
 
 
-def print_json(result: Result) -> None:
+def print_json(result: Result, assumed: Sequence[str] = ()) -> None:
     content = {"version": __version__, **result.to_dict()}
     content.setdefault("notes", list(result.notes))
+    if assumed:
+        content["assumptions"] = [*assumed, *content["assumptions"]]
     print(json.dumps(_remarks_in_flags(content), indent=2, allow_nan=False))
 
 
-def save_report(result: Result, path: Path, *, drawn_seed: int | None = None) -> None:
+def save_report(
+    result: Result, path: Path, *, drawn_seed: int | None = None, assumed: Sequence[str] = ()
+) -> None:
     from kermack.report.page import write_page
 
     seed = [] if drawn_seed is None else ["--seed", str(drawn_seed)]
-    write_page(_document(result), path, command=command_line(*seed))
+    write_page(_document(result, assumed), path, command=command_line(*seed))
     remark(f"\nReport: {path}")
 
 
@@ -112,7 +118,7 @@ def progress_bar(label: str) -> Iterator[Callable[[float, float], None]]:
             bar.stop()
 
 
-def _document(result: Result) -> Document:
+def _document(result: Result, assumed: Sequence[str]) -> Document:
     from kermack.report.dispatch import describe
 
     def each(sentences: Sequence[str]) -> list[str]:
@@ -123,7 +129,7 @@ def _document(result: Result) -> Document:
         document,
         findings=each(document.findings),
         sections=[dataclasses.replace(s, paragraphs=each(s.paragraphs)) for s in document.sections],
-        assumptions=each(document.assumptions),
+        assumptions=each([*assumed, *document.assumptions]),
         notes=each(document.notes),
     )
 

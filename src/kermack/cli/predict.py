@@ -7,7 +7,7 @@ import typer
 import kermack as km
 from kermack.cli import options, output
 from kermack.cli.option_groups import grouped_options
-from kermack.cli.scenario import Scenario, alone_or_compared, for_each, scenario_of
+from kermack.cli.scenario import Scenario, alone_or_compared, for_each, scenario_of, sources_of
 from kermack.cli.scenario_file import Settings
 from kermack.cli.scenario_options import ScenarioOptions
 from kermack.errors import InputError
@@ -23,8 +23,9 @@ def predict(
     """Work out from theory whether an outbreak takes off, how fast, and how large it gets."""
     settings = stated.settings({"city": {}} if city else {})
     output.check_outputs(report, inputs=stated.inputs(settings))
-    predictions = for_each(for_each(settings, _scenario), _prediction)
-    output.show(alone_or_compared(predictions), as_json=as_json, report=report)
+    scenarios = for_each(settings, _scenario)
+    result = alone_or_compared(for_each(scenarios, _prediction))
+    output.show(result, as_json=as_json, report=report, assumed=sources_of(scenarios))
 
 
 def _scenario(settings: Settings) -> Scenario:

@@ -34,6 +34,7 @@ class Scenario:
     disease: km.Disease
     arguments: dict[str, Any]  # what predict and simulate both take
     limits: dict[str, Any]  # where a simulation stops
+    sources: tuple[str, ...]  # of a published generation time
 
 
 def for_each(
@@ -58,6 +59,15 @@ def alone_or_compared(results: Mapping[Any, Any]) -> Result:
 
 def scenario_of(settings: Settings) -> Scenario:
     disease = _arguments("disease", settings.get("disease", {}), "R0")
+    sources: tuple[str, ...] = ()
+    if "name" in disease:
+        known = km.known_disease(disease.pop("name"))
+        if own := disease.keys() & {"latent", "infectious", "generation_time"}:
+            raise InputError(
+                f"disease={known.name!r} and {min(own)}= both say when cases transmit. "
+                "Give only one."
+            )
+        disease["generation_time"], sources = known.generation_time, known.assumptions
     controls: list[object] = [
         km.TransmissionChange(**_arguments("transmission change", change, "day", "factor"))
         for change in settings.get("transmission_change", [])
@@ -79,7 +89,12 @@ def scenario_of(settings: Settings) -> Scenario:
         limits={
             key: settings[key] for key in ("until", "max_cases", "generations") if key in settings
         },
+        sources=sources,
     )
+
+
+def sources_of(scenarios: Mapping[str | None, Scenario]) -> list[str]:
+    return list(dict.fromkeys(source for each in scenarios.values() for source in each.sources))
 
 
 def _arguments(what: str, table: Settings, *required: str) -> dict[str, Any]:

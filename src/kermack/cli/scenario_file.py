@@ -12,7 +12,15 @@ VERSION = 1
 _MOST_BYTES = 10_000_000
 _VALUES = ("initial", "until", "max_cases", "generations")
 _TABLES = {
-    "disease": ("R0", "latent", "infectious", "infectivity", "generation_time", "dispersion"),
+    "disease": (
+        "R0",
+        "latent",
+        "infectious",
+        "infectivity",
+        "generation_time",
+        "name",
+        "dispersion",
+    ),
     "population": ("size", "activity", "contacts", "sizes", "names", "susceptibility"),
     "city": ("agents", "places", "links", "switching", "edges"),
     "vaccination": ("coverage", "efficacy", "kind"),

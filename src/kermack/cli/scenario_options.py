@@ -27,6 +27,7 @@ class ScenarioOptions:
         str | None, option("--infectivity", "DIST", DISEASE, "How contact rates of cases vary.")
     ] = None
     generation_time: options.GenerationTime = None
+    disease: options.DiseaseName = None
     dispersion: options.Dispersion = None
     population: Annotated[
         float | None,
@@ -101,6 +102,7 @@ class ScenarioOptions:
                     "infectious": self.infectious,
                     "infectivity": self.infectivity,
                     "generation_time": self.generation_time,
+                    "name": self.disease,
                     "dispersion": self.dispersion,
                 },
                 "population": {

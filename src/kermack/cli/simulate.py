@@ -11,7 +11,7 @@ import kermack as km
 from kermack.cli import options, output
 from kermack.cli.option_groups import grouped_options
 from kermack.cli.options import OUTPUT, option
-from kermack.cli.scenario import Scenario, alone_or_compared, for_each, scenario_of
+from kermack.cli.scenario import Scenario, alone_or_compared, for_each, scenario_of, sources_of
 from kermack.cli.scenario_file import Settings
 from kermack.cli.scenario_options import ScenarioOptions, without_gaps
 from kermack.errors import InputError
@@ -23,9 +23,9 @@ _RUNS_TO_COMPARE = 100
 
 @dataclass(frozen=True)
 class SimulationOptions:
-    city: Annotated[
-        bool, option("--city", None, _CITY, "People move over a network of places.")
-    ] = False
+    city: Annotated[bool, option("--city", "", _CITY, "People move over a network of places.")] = (
+        False
+    )
     places: Annotated[float | None, option("--places", "N", _CITY, "How many places.")] = None
     links: Annotated[int | None, option("--links", "N", _CITY, "Links a new place makes.")] = None
     switching: Annotated[
@@ -56,7 +56,7 @@ def simulate(
         float | None, option("--runs", "N", _RUNS, "Many outbreaks. Without it, one in full.")
     ] = None,
     curves: Annotated[
-        bool, option("--curves", None, _RUNS, "With --runs, keep each run's daily infections.")
+        bool, option("--curves", "", _RUNS, "With --runs, keep each run's daily infections.")
     ] = False,
     workers: Annotated[
         int | None, option("--workers", "N", _RUNS, "Threads to use. Default: every core.")
@@ -91,8 +91,13 @@ def simulate(
     if destination is not None:
         with atomic_text(destination) as stream, output.progress_bar("Writing") as progress:
             write_csv(_table(results, curves), stream, progress=progress)
-    drawn_seed = common["seed"] if seed is None else None
-    output.show(alone_or_compared(results), as_json=as_json, report=report, drawn_seed=drawn_seed)
+    output.show(
+        alone_or_compared(results),
+        as_json=as_json,
+        report=report,
+        drawn_seed=common["seed"] if seed is None else None,
+        assumed=sources_of(scenarios),
+    )
 
 
 def _simulated(scenario: Scenario, common: dict[str, Any]) -> "km.Outbreak | km.Ensemble":

@@ -20,7 +20,7 @@ def clusters(
     singletons: Annotated[
         bool,
         options.option(
-            "--singletons/--no-singletons", None, None, "Whether clusters of one were recorded."
+            "--singletons/--no-singletons", "", None, "Whether clusters of one were recorded."
         ),
     ] = True,
     reading: TableReading,

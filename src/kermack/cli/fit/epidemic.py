@@ -20,9 +20,7 @@ def epidemic(
     susceptible: shared.Susceptible = None,
     finished: Annotated[
         bool,
-        options.option(
-            "--finished", None, shared.OUTBREAK, "It is over, even if it ends abruptly."
-        ),
+        options.option("--finished", "", shared.OUTBREAK, "It is over, even if it ends abruptly."),
     ] = False,
     dispersion: options.Dispersion = None,
     latent: options.Latent = None,

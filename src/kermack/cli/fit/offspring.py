@@ -29,7 +29,7 @@ def offspring(
     ] = None,
     zero_truncated: Annotated[
         bool,
-        options.option("--zero-truncated", None, None, "Cases who infected nobody are left out."),
+        options.option("--zero-truncated", "", None, "Cases who infected nobody are left out."),
     ] = False,
     reading: TableReading,
     level: options.Level = 0.95,

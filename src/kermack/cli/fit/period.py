@@ -46,7 +46,7 @@ def period(
     ] = None,
     whole_days: Annotated[
         bool | None,
-        option("--whole-days/--no-whole-days", None, None, "Whether times name whole days."),
+        option("--whole-days/--no-whole-days", "", None, "Whether times name whole days."),
     ] = None,
     family: Annotated[
         str | None, option("--family", "NAME", None, "Fit only gamma, lognormal or weibull.")
