@@ -12,6 +12,7 @@ import kermack as km
         ("left;right\n1;2\n\n2;3\n", [(1, 2), (2, 3)]),
         ("# roads\n1 2\n2 3\n", [(1, 2), (2, 3)]),
         ("From,To\nOld Town,NA\n", [("Old Town", "NA")]),
+        ("Roads of the town\n\nto,from\nhome,work\n", [("home", "work")]),
         ("home,work\nwork,7\n", [("home", "work"), ("work", "7")]),
     ],
 )

@@ -101,3 +101,23 @@ def test_polymod(real_data):
 def test_bad_matrices(text, message):
     with pytest.raises(km.InputError, match=message):
         km.read_contacts(stream(text))
+
+
+def test_the_names_of_groups_may_stand_in_any_column():
+    found = km.read_contacts(
+        io.StringIO("population,old,young,group\n2000,4,8,young\n8000,5,1,old\n")
+    )
+    assert found["names"] == ["young", "old"]
+    assert found["contacts"].tolist() == [[8, 4], [1, 5]]
+    assert found["sizes"].tolist() == [2000, 8000]
+
+
+@pytest.mark.parametrize("first", ["#DIV/0!", "#NAME?", "inf"])
+def test_a_failed_first_value_of_a_lone_column_is_not_its_header(first):
+    with pytest.raises(km.InputError, match="Row 2 of column 'size'"):
+        read_records(io.StringIO(f"size\n{first}\n1\n2\n3\n")).numbers()
+
+
+def test_a_lone_column_under_a_title_says_what_it_took_for_its_name():
+    records = read_records(io.StringIO("size\nabout 4\n1\n2\n3\n"))
+    assert any("'about 4' for the name of the column" in note for note in records.notes)

@@ -46,6 +46,7 @@ def read_contacts(
     table = Table(columns=columns, rows=np.array([number for number, _ in body]), name=name)
     sizes = next((c for c in columns if _SIZE.is_in(c.name) and is_number(c[0])), None)
     matrix = [column for column in columns if column is not sizes]
+    matrix.sort(key=lambda column: not _holds_names(column))  # wherever they stand, they go first
     labels = matrix.pop(0) if not is_number(matrix[0][0]) or len(matrix) == len(body) + 1 else None
     if labels and is_number(labels[0]) and not header:
         matrix.insert(0, labels)
@@ -69,6 +70,10 @@ def read_contacts(
     if sizes:
         found["sizes"] = _numbers(table, sizes, decimal_mark(table, sizes, decimal, counts=True)[0])
     return found
+
+
+def _holds_names(column: Column) -> bool:
+    return not column.test(lambda text: is_number(text) or is_missing(text)).any()
 
 
 def _grid(source: Any, sheet: str | int | None) -> tuple[list[list[str]], str]:

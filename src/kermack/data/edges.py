@@ -1,5 +1,6 @@
 """Networks of places from files."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from kermack.data.to_columns.vocabulary import Meaning
@@ -23,8 +24,9 @@ def read_edges(
         sheet: A workbook's sheet, by name or by number from 1.
     """
     grid, name = read_grid(source, sheet=sheet)
+    top = 0 if header is False else _titles_above_header(grid)
     rows = []
-    for number, row in enumerate(grid, 1):
+    for number, row in enumerate(grid[top:], top + 1):
         cells = [cell for cell in row if cell]
         if not cells or cells[0].startswith("#"):
             continue
@@ -43,13 +45,27 @@ def read_edges(
     return [(int(one), int(other)) for one, other in rows] if _all_whole(rows) else rows
 
 
+def _titles_above_header(grid: list[list[str]]) -> int:
+    """How many rows of one cell or none stand above a header such as `from,to`."""
+    for at, row in enumerate(grid):
+        if len(cells := [cell for cell in row if cell]) > 1:
+            return at if _names_the_ends(cells) else 0
+    return 0
+
+
+def _names_the_ends(cells: Sequence[str]) -> bool:
+    return len(cells) == 2 and any(
+        _FROM.is_in(one) and _TO.is_in(other) for one, other in (cells, cells[::-1])
+    )
+
+
 def _has_header(rows: list[tuple[str, str]], name: str) -> bool:
     first, rest = rows[0], rows[1:]
     if any(_is_whole(cell) for cell in first):
         return False
     if rest and _all_whole(rest):
         return True
-    if _FROM.is_in(first[0]) and _TO.is_in(first[1]):
+    if _names_the_ends(first):
         return True
     if not rest or any(cell in row for row in rest for cell in first):
         return False

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from kermack.data.phrases import counted
+from kermack.data.phrases import counted, excerpt
 from kermack.data.to_columns.date_text import Form, readings
 from kermack.data.to_columns.vocabulary import CASES, DEATHS
 from kermack.data.to_table.cells import Kind, kind_of, usual_kind
@@ -17,6 +17,7 @@ _UNIT = re.compile(
     r"|%|units?|text|string|integer|persons|people|years|kg|cm",
     re.IGNORECASE,
 )
+_FAILED_SUM = re.compile(r"#[A-Z/0]+[!?]|#N/A|[-+]?inf(inity)?", re.IGNORECASE)
 
 Row = Sequence[str]
 
@@ -46,12 +47,17 @@ def find_header(rows: Sequence[Row]) -> Header:
         return Header(names=names, start=first_data, width=len(head[first_data]), notes=notes)
 
     named = [index for index in candidates if not _is_units(grid[index])] or candidates
+    # In a lone column, a first value that is no number would otherwise pass for the header.
+    while len(named) > 1 and all(_FAILED_SUM.fullmatch(cell) for cell in grid[named[-1]] if cell):
+        named.pop()
     at = named[-1]
     names = list(head[at])
     if at > 0 and any(grid[at - 1][1:]):
         names = _with_groups(names, head[at - 1])
     top = at if names == list(head[at]) else at - 1
     start, notes = at + 1, _titles_note(filled[:top])
+    if notes and width == 1:
+        notes += (f"Took {excerpt(names[0])} for the name of the column, and not for a value.",)
     while start < first_data and _is_units(grid[start]):
         start += 1
         notes += (f"Row {start} was taken for units, and left out.",)
