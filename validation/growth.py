@@ -20,6 +20,32 @@ FURTHER = (
     Scenario(name="Whole epidemic in 20,000, weekly totals", population=20_000, step=7),
     Scenario(name="Weekly totals, daily noise of 50%, 5,000 cases", step=7, noise=0.5, cases=5000),
 )
+OTHER_DISEASES = (
+    Scenario(
+        name="Like influenza: R 1.5, latent 1.2 days, infectious 1.5",
+        other_disease=km.Disease(
+            R0=1.5, latent=km.Gamma(mean=1.2, cv=0.5), infectious=km.Exponential(mean=1.5)
+        ),
+    ),
+    Scenario(
+        name="Like Ebola: R 1.8, k 0.3, generation 15 days, weekly totals",
+        other_disease=km.Disease(
+            R0=1.8, generation_time=km.Gamma(mean=15.3, sd=9.3), dispersion=0.3
+        ),
+        step=7,
+    ),
+    Scenario(
+        name="Like measles: R 12, latent 10 days, infectious 4, 2,000 cases",
+        other_disease=km.Disease(
+            R0=12, latent=km.Gamma(mean=10, sd=1.5), infectious=km.Gamma(mean=4, sd=1)
+        ),
+        cases=2000,
+    ),
+    Scenario(
+        name="SIR: R 2.5, infectious 2 days",
+        other_disease=km.Disease(R0=2.5, infectious=km.Exponential(mean=2)),
+    ),
+)
 # So many of these outbreaks die out with a handful of cases that no target is set.
 FIZZLING = Scenario(
     name="R 0.8, k 0.2, 100 cases, often dying out", R0=0.8, dispersion=0.2, cases=100
@@ -27,7 +53,7 @@ FIZZLING = Scenario(
 
 
 def rows(runs: int, seed: int = 0) -> Iterator[Row]:
-    for scenario in (*SCENARIOS, *FURTHER):
+    for scenario in (*SCENARIOS, *FURTHER, *OTHER_DISEASES):
         outbreaks = scenario.outbreaks(runs, seed)
         yield _row(scenario, outbreaks)
         if scenario in GROWING and (scenario.R0, scenario.cases) == (2, 500):
@@ -36,20 +62,18 @@ def rows(runs: int, seed: int = 0) -> Iterator[Row]:
 
 
 def _row(scenario: Scenario, outbreaks: list[km.Cases]) -> Row:
-    told = {
-        "generation_time": GENERATION_TIME,
-        "dispersion": scenario.dispersion,
-        "reporting_delay": scenario.still_to_come,
-    }
+    told = {"disease": scenario.disease, "reporting_delay": scenario.still_to_come}
     ours = [_estimate(cases, **told) for cases in outbreaks]
     widest = 1.5 if scenario.cases <= 100 else 1.25
+    # From periods, the estimator allows on purpose for more variation than is simulated.
+    is_told_the_truth = scenario.completely_reported and scenario.disease.infectious is None
     return measure(
         ESTIMATE,
         scenario.name,
         truth=scenario.growth_rate,
         ours=[_interval(one) for one in ours],
         textbook=[_textbook(one, scenario) for one in ours],
-        widest=widest if scenario.completely_reported else None,
+        widest=widest if is_told_the_truth else None,
     )
 
 

@@ -5,6 +5,7 @@ import math
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -43,15 +44,18 @@ class Scenario:
     skipped: float = 0.0  # the share of days whose cases come with the next report
     weekends_held: bool = False  # they show as 0, and their cases come on Monday
     unseen: int = 0  # cases before the series starts
+    other_disease: km.Disease | None = None  # a growing one, in place of R0 and dispersion
 
     @property
     def disease(self) -> km.Disease:
-        return km.Disease(R0=self.R0, generation_time=GENERATION_TIME, dispersion=self.dispersion)
+        return self.other_disease or km.Disease(
+            R0=self.R0, generation_time=GENERATION_TIME, dispersion=self.dispersion
+        )
 
-    @property
+    @cached_property
     def growth_rate(self) -> float:
         """The true rate, while susceptibles last."""
-        return (self.R0 ** (GENERATION_TIME.cv**2) - 1) / GENERATION_TIME.scale
+        return km.growth_rate(self.disease)
 
     @property
     def completely_reported(self) -> bool:

@@ -17,6 +17,7 @@ from kermack.estimation.assumptions import NO_IMPORTS, STEADY_REPORTING
 from kermack.estimation.backlogs import find_backlogs, open_pause_notes, pool_pauses
 from kermack.estimation.early_growth import growth_notes, growth_textbook
 from kermack.estimation.early_growth.early_phase import early_phase
+from kermack.estimation.early_growth.generation_waves import wave_bias, wave_doubts
 from kermack.estimation.early_growth.growth_estimate import GrowthEstimate
 from kermack.estimation.early_growth.growth_variance import Chance
 from kermack.estimation.early_growth.growth_window import (
@@ -155,6 +156,9 @@ class _Fitter:
                 lower, upper = min(lower, without), max(upper, without)
         generation = self.timing.generation_time.mean if self.timing else None
         shape = growth_notes.shape_doubts(chance, generation)
+        if (bias := self._wave_bias(chance)) is not None:
+            shape |= wave_doubts(curve.rate - bias)
+            lower, upper = min(lower, lower - bias), max(upper, upper - bias)
         notes += shape.values()
         rate = Estimate(
             name="Growth rate",
@@ -186,6 +190,11 @@ class _Fitter:
             _doubts=(*doubts, *shape),
             _refit_nearby=partial(self._nearby, stretch),
         )
+
+    def _wave_bias(self, chance: Chance) -> float | None:
+        if self.method != "branching" or self.timing is None:
+            return None
+        return wave_bias(chance, int(self.usable.starts[self.usable.counts > 0][0]))
 
     def _nearby(self, stretch: Stretch) -> list[GrowthEstimate]:
         estimates = []

@@ -157,7 +157,7 @@ class Chance:
 
     def _squared_effects(self, direct: Floats) -> Floats:
         """From each day's direct part in a statistic, the squared effects of a case on that day."""
-        in_all = np.convolve(direct[::-1], self._descendants[: direct.size])[: direct.size][::-1]
+        in_all = np.convolve(direct[::-1], self.descendants[: direct.size])[: direct.size][::-1]
         return np.asarray(in_all**2 + (in_all - direct) ** 2 / self.timing.dispersion)
 
     @property
@@ -165,7 +165,7 @@ class Chance:
         return math.ceil(_LEAD_IN_GENERATIONS * self.timing.generation_time.mean)
 
     @cached_property
-    def _descendants(self) -> Floats:
+    def descendants(self) -> Floats:
         """A case and its descendants 0, 1, 2, ... days on, relative to the curve's growth."""
         stretch, weights = self.curve.stretch, self.timing.weights
         length = stretch.end - stretch.first + self._lead_in
