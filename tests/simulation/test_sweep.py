@@ -111,7 +111,6 @@ def test_predictions_give_the_rows_of_their_tables_and_tables_keep_their_types()
     expected = pd.concat([outlook(R).to_frame() for R in (2, 3)], ignore_index=True)
     pd.testing.assert_frame_equal(table[list(expected)], expected)
 
-    mixed = pd.DataFrame(
-        {"count": [2**60 + 1], "share": 0.5, "is_major": True, "day": pd.Timestamp("2020-03-01")}
-    )
+    day = pd.Timestamp("2020-03-01").as_unit("ns")  # the only unit that pandas 2 infers
+    mixed = pd.DataFrame({"count": [2**60 + 1], "share": 0.5, "is_major": True, "day": day})
     pd.testing.assert_frame_equal(km.sweep(lambda R: mixed, {"R": [2]})[list(mixed)], mixed)

@@ -88,7 +88,8 @@ def _months(days: Integers, *, always: bool) -> Periods | None:
         alike = np.all(into_month == into_month[0]) and (not shift or into_month[0] == 0)
         if always or (alike and days.size > 1 and np.any(np.diff(days) % 28)):
             step = 1 if always else int(np.diff(months).astype(np.int64).min())
-            first, last = (months - step, months) if shift else (months, months + step)
+            span = np.timedelta64(step, "M")
+            first, last = (months - span, months) if shift else (months, months + span)
             starts, ends = (
                 edge.astype("datetime64[D]").astype(np.int64) + into_month for edge in (first, last)
             )
