@@ -1,4 +1,5 @@
 import io
+import os
 import re
 import subprocess
 import sys
@@ -147,3 +148,14 @@ def test_commands_import_only_what_they_need(arguments, unneeded):
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "kermack.cli.main" in imported
     assert not imported & unneeded
+
+
+def test_a_closed_pipe_does_not_cost_the_report(tmp_path):
+    page = tmp_path / "page.html"
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-m", "kermack", "analyze", EXAMPLE, "--report", page]
+    done = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE, text=True)
+    os.close(writer)
+    assert "Outbreak analysis" in page.read_text(encoding="utf-8")
+    assert "Traceback" not in done.stderr

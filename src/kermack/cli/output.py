@@ -67,12 +67,11 @@ def show(
     from kermack.report.terminal import print_document
 
     check_outputs(report, inputs=inputs)
-    if as_json:
-        print_json(result, assumed)
-    else:
-        print_document(_document(result, assumed), console(), console(stderr=True))
-    if report is not None:
-        save_report(result, report, drawn_seed=drawn_seed, assumed=assumed)
+    with reported(result, report, drawn_seed=drawn_seed, assumed=assumed):
+        if as_json:
+            print_json(result, assumed)
+        else:
+            print_document(_document(result, assumed), console(), console(stderr=True))
 
 
 def print_json(result: Result, assumed: Sequence[str] = ()) -> None:
@@ -83,14 +82,19 @@ def print_json(result: Result, assumed: Sequence[str] = ()) -> None:
     print(json.dumps(_remarks_in_flags(content), indent=2, allow_nan=False))
 
 
-def save_report(
-    result: Result, path: Path, *, drawn_seed: int | None = None, assumed: Sequence[str] = ()
-) -> None:
-    from kermack.report.page import write_page
+@contextlib.contextmanager
+def reported(
+    result: Result, path: Path | None, *, drawn_seed: int | None = None, assumed: Sequence[str] = ()
+) -> Iterator[None]:
+    """Write the report before anything is printed, since a closed pipe ends the command."""
+    if path is not None:
+        from kermack.report.page import write_page
 
-    seed = [] if drawn_seed is None else ["--seed", str(drawn_seed)]
-    write_page(_document(result, assumed), path, command=command_line(*seed))
-    remark(f"\nReport: {path}")
+        seed = [] if drawn_seed is None else ["--seed", str(drawn_seed)]
+        write_page(_document(result, assumed), path, command=command_line(*seed))
+    yield
+    if path is not None:
+        remark(f"\nReport: {path}")
 
 
 def command_line(*further: str) -> str:

@@ -29,12 +29,11 @@ def read(
     if destination is not None:
         with atomic_text(destination) as stream:
             write_csv(cases.to_frame(), stream)
-    if as_json:
-        output.print_json(cases)
-    else:
-        if destination is None:
-            write_csv(cases.to_frame(), sys.stdout)
-        for note in cases.notes:
-            output.remark(with_flags(note))
-    if report is not None:
-        output.save_report(cases, report)
+    with output.reported(cases, report):
+        if as_json:
+            output.print_json(cases)
+        else:
+            if destination is None:
+                write_csv(cases.to_frame(), sys.stdout)
+            for note in cases.notes:
+                output.remark(with_flags(note))

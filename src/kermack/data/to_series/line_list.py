@@ -50,7 +50,8 @@ def count_rows(
         notes.append("All dates fall on one day of the week, so each was taken to begin a week.")
     if written.unit == "month":
         first, last = np.array([present[0], last_day], "datetime64[D]").astype("datetime64[M]")
-        edges = np.arange(first, last + 2).astype("datetime64[D]").astype(np.int64)
+        months = np.arange(first, last + np.timedelta64(2, "M"), np.timedelta64(1, "M"))
+        edges = months.astype("datetime64[D]").astype(np.int64)
     else:
         step = 7 if by_week else 1
         edges = np.arange(present[0], last_day + step + 1, step)
