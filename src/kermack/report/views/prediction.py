@@ -127,7 +127,6 @@ def _immunity(result: Prediction) -> list[str]:
 
 def _numbers(result: Prediction) -> Section:
     timing = result.disease.generation_time
-    size = "not known" if result.final_size is None else short_of_all(result.final_size)
     rows = [
         ["R0", number(result.R0, 4)],
         ["R at the outset", number(result.reproduction_number, 4)],
@@ -136,17 +135,23 @@ def _numbers(result: Prediction) -> Section:
         ["Halving time, days", number(result.halving_time)]
         if result.halving_time
         else ["Doubling time, days", number(result.doubling_time)],
-        ["Final size of a major outbreak", size],
+        *_final_sizes(result),
         ["Herd-immunity threshold", percent(result.herd_immunity_threshold)],
         ["Generation time, days", f"mean {number(timing.mean)}, sd {number(timing.sd)}"],
         ["Dispersion k of the disease", number(result.disease.dispersion)],
     ]
-    if (counted := result.final_size_with_initial) is not None and short_of_all(counted) != size:
-        rows[5:6] = [
-            ["Final size from these initial cases", percent(counted)],
-            ["Final size from a vanishing share", size],
-        ]
     return Section(heading="In numbers", tables=[Table(columns=["", ""], rows=rows)])
+
+
+def _final_sizes(result: Prediction) -> list[list[str]]:
+    size = "not known" if result.final_size is None else short_of_all(result.final_size)
+    counted = result.final_size_with_initial
+    if counted is None or short_of_all(counted) == size:
+        return [["Final size of a major outbreak", size]]
+    return [
+        ["Final size from these initial cases", percent(counted)],
+        ["Final size from a vanishing share", size],
+    ]
 
 
 def _groups(result: Prediction) -> Section | None:
