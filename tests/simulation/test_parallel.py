@@ -125,3 +125,47 @@ def test_ctrl_c_stops_every_thread_inside_long_runs():
         child.kill()
     assert child.returncode == 130
     assert cpu_seconds_to_stop < 1
+
+
+# Ctrl-C at each step in turn of handing out two tasks and waiting for them. It prints the first
+# step that leaves a thread blocked, and exits without waiting for that thread.
+EVERY_MOMENT = """
+import contextlib, itertools, os, signal, sys, threading, time
+from kermack.simulation import parallel
+from kermack.simulation.interruption import check_interrupt
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+parallel._POLL_SECONDS = 0.001
+
+def endless(_):
+    while True:
+        check_interrupt()
+        time.sleep(0.001)
+
+for moment in range(500):
+    steps = itertools.count()
+
+    def press(frame, event, _):
+        if event in ("call", "c_return") and next(steps) == moment:
+            signal.raise_signal(signal.SIGINT)
+
+    with contextlib.closing(parallel.ordered_map(endless, range(2), workers=2)) as results:
+        with contextlib.suppress(KeyboardInterrupt):
+            sys.setprofile(press)
+            next(results)
+        sys.setprofile(None)
+    for thread in threading.enumerate()[1:]:
+        thread.join(5)
+        if thread.is_alive():
+            print("blocked after step", moment, flush=True)
+            os._exit(1)
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C is not a signal there")
+def test_ctrl_c_at_any_moment_leaves_no_thread_blocked():
+    child = subprocess.run(
+        [sys.executable, "-c", EVERY_MOMENT], capture_output=True, text=True, timeout=6 * PATIENCE
+    )
+    assert (child.returncode, child.stdout, child.stderr) == (0, "", "")

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
+import signal
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from typing import TypeVar
 
@@ -44,11 +46,35 @@ _watched: ContextVar[StopSignal | None] = ContextVar("kermack_stop_signal", defa
 
 def check_interrupt() -> None:
     """Raise if this thread works for a map that was abandoned. Call it between kernel calls."""
-    signal = _watched.get()
-    if signal is not None and signal.is_set():
+    stop = _watched.get()
+    if stop is not None and stop.is_set():
         raise Abandoned
 
 
 def is_handed_out() -> bool:
     """Whether this code runs as one of the tasks of a parallel map."""
     return _watched.get() is not None
+
+
+@contextlib.contextmanager
+def signals_deferred() -> Iterator[None]:
+    """Put off Ctrl-C and SIGTERM to the end of a short block that takes locks shared with threads.
+
+    An exception between two steps of `concurrent.futures` can leave a lock held. The thread that
+    needs it then waits for ever, and so does Python's exit.
+    """
+    arrived: list[int] = []
+    handlers = {}
+    try:
+        if threading.current_thread() is threading.main_thread():
+            for number in (signal.SIGINT, signal.SIGTERM):
+                if callable(handler := signal.getsignal(number)):
+                    handlers[number] = handler
+                    signal.signal(number, lambda received, _frame: arrived.append(received))
+        yield
+    finally:
+        for number, handler in reversed(handlers.items()):
+            signal.signal(number, handler)
+        for number, handler in handlers.items():
+            if number in arrived:
+                handler(number, None)

@@ -12,7 +12,12 @@ from typing import Any, Protocol, TypeVar
 
 from kermack import checks
 from kermack.errors import InputError
-from kermack.simulation.interruption import StopSignal, check_interrupt, is_handed_out
+from kermack.simulation.interruption import (
+    StopSignal,
+    check_interrupt,
+    is_handed_out,
+    signals_deferred,
+)
 
 _Task = TypeVar("_Task")
 _Value = TypeVar("_Value")
@@ -107,10 +112,13 @@ def _on_executor(
 ) -> Generator[_Value, None, None]:
     stop = StopSignal()
     in_flight: deque[Future[_Value]] = deque()
+    # Another kind of pool may fork as it takes a task, and its workers would inherit the deferral.
+    guard = signals_deferred if isinstance(pool, ThreadPoolExecutor) else contextlib.nullcontext
     try:
         for task in tasks:
-            # The task travels inside a partial, where Dask does not look for a graph in it.
-            in_flight.append(pool.submit(stop.watch_during, partial(function, task)))
+            with guard():
+                # The task travels inside a partial, where Dask does not look for a graph in it.
+                in_flight.append(pool.submit(stop.watch_during, partial(function, task)))
             if len(in_flight) >= _IN_FLIGHT_PER_WORKER * count:
                 yield _oldest_result(in_flight)
         while in_flight:
@@ -123,7 +131,9 @@ def _on_executor(
 
 def _oldest_result(in_flight: deque[Future[_Value]]) -> _Value:
     # A wait without a timeout would be deaf to an outer map, and on Windows to Ctrl-C.
-    while not in_flight[0].done():
-        wait([in_flight[0]], timeout=_POLL_SECONDS)
+    while True:
+        with signals_deferred():
+            wait([in_flight[0]], timeout=_POLL_SECONDS)
+            if in_flight[0].done():
+                return in_flight.popleft().result()
         check_interrupt()
-    return in_flight.popleft().result()
