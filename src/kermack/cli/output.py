@@ -67,11 +67,11 @@ def show(
     from kermack.report.terminal import print_document
 
     check_outputs(report, inputs=inputs)
-    with reported(result, report, drawn_seed=drawn_seed, assumed=assumed):
+    with reported(result, report, drawn_seed=drawn_seed, assumed=assumed) as written:
         if as_json:
             print_json(result, assumed)
         else:
-            print_document(_document(result, assumed), console(), console(stderr=True))
+            print_document(written or _document(result, assumed), console(), console(stderr=True))
 
 
 def print_json(result: Result, assumed: Sequence[str] = ()) -> None:
@@ -85,16 +85,21 @@ def print_json(result: Result, assumed: Sequence[str] = ()) -> None:
 @contextlib.contextmanager
 def reported(
     result: Result, path: Path | None, *, drawn_seed: int | None = None, assumed: Sequence[str] = ()
-) -> Iterator[None]:
-    """Write the report before anything is printed, since a closed pipe ends the command."""
-    if path is not None:
-        from kermack.report.page import write_page
+) -> Iterator[Document | None]:
+    """Write any report before anything is printed, since a closed pipe ends the command.
 
-        seed = [] if drawn_seed is None else ["--seed", str(drawn_seed)]
-        write_page(_document(result, assumed), path, command=command_line(*seed))
-    yield
-    if path is not None:
-        remark(f"\nReport: {path}")
+    It yields the document that it wrote, for the terminal to show too.
+    """
+    if path is None:
+        yield None
+        return
+    from kermack.report.page import write_page
+
+    document = _document(result, assumed)
+    seed = [] if drawn_seed is None else ["--seed", str(drawn_seed)]
+    write_page(document, path, command=command_line(*seed))
+    yield document
+    remark(f"\nReport: {path}")
 
 
 def command_line(*further: str) -> str:
