@@ -121,9 +121,10 @@ def without_falls(
         )
     repaired = np.maximum(np.minimum.accumulate(totals[::-1])[::-1], 0)
     lowered = days[(np.diff(repaired, prepend=0) < steps) & (steps > 0)]
-    return repaired, [
+    note = (
         f"{seen} on {named}. Each such revision was taken off the nearest earlier cases, which "
         f"lowered {days_named(lowered, on_calendar)} and keeps the net total."
-        + " If a negative number is a code for no report, make its cell blank."
-        * of_new_cases
-    ]
+    )
+    if of_new_cases:
+        note += " If a negative number is a code for no report, make its cell blank."
+    return repaired, [note]
